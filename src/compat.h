@@ -1,0 +1,109 @@
+/* Everything that differs between the supported versions of PETSc. No other file tests a version. */
+#pragma once
+
+#include <petscversion.h>
+#if PETSC_VERSION_LT(3, 18, 0)
+  #error "petscrelax needs PETSc 3.18 or later"
+#endif
+#include <petsc/private/tsimpl.h>
+
+#if PETSC_VERSION_LT(3, 19, 0)
+  #define PETSC_SUCCESS 0
+#endif
+
+#if PETSC_VERSION_LT(3, 20, 0)
+  #define PetscAssertPointer PetscValidPointer
+#endif
+
+#if PETSC_VERSION_LT(3, 21, 0)
+typedef PetscErrorCode TSRHSFunctionFn(TS, PetscReal, Vec, Vec, void *);
+typedef PetscErrorCode TSIFunctionFn(TS, PetscReal, Vec, Vec, Vec, void *);
+typedef PetscScalar    TSRelaxIndicator; /* the value of an event function */
+#else
+typedef PetscReal TSRelaxIndicator;
+#endif
+
+#if PETSC_VERSION_LT(3, 23, 0)
+typedef PetscOptionItems *TSRelaxOptionItems;
+#else
+typedef PetscOptionItems TSRelaxOptionItems;
+#endif
+
+/* A container's destructor is declared as f(TSRelaxDestroyArg arg), and finds its pointer with TSRelaxDestroyTarget(arg). */
+#if PETSC_VERSION_LT(3, 23, 0)
+typedef void *TSRelaxDestroyArg;
+  #define TSRelaxDestroyTarget(arg)   (arg)
+  #define PetscContainerSetCtxDestroy PetscContainerSetUserDestroy
+#elif PETSC_VERSION_LT(3, 25, 0)
+typedef void **TSRelaxDestroyArg;
+  #define TSRelaxDestroyTarget(arg) (*(arg))
+#else
+typedef void *TSRelaxDestroyArg;
+  #define TSRelaxDestroyTarget(arg) (*(void **)(arg))
+#endif
+
+/* Gives back a viewer that PetscOptionsViewer() returned. */
+#if PETSC_VERSION_GE(3, 21, 0) && PETSC_VERSION_LT(3, 22, 0)
+  #define TSRelaxOptionsViewerRelease PetscOptionsRestoreViewer
+#else
+  #define TSRelaxOptionsViewerRelease PetscViewerDestroy
+#endif
+
+/* Whether the event handler chose the end of this step. */
+static inline PetscBool TSRelaxLocatingEvent(TS ts)
+{
+#if PETSC_VERSION_LT(3, 21, 0)
+  return (PetscBool)(ts->event && ts->event->status != TSEVENT_NONE);
+#else
+  return (PetscBool)(ts->event && ts->event->processing);
+#endif
+}
+
+/* Whether the method must forget what it carried over from the last step. */
+static inline PetscBool TSRelaxRestarting(TS ts)
+{
+#if PETSC_VERSION_LT(3, 22, 0)
+  return ts->steprestart;
+#else
+  return (PetscBool)(ts->steprestart || ts->stepresize);
+#endif
+}
+
+/* The points of the time span that are still to come, and how near a step of size h has to end for PETSc to count a hit. */
+static inline PetscInt TSRelaxSpanAhead(TS ts, PetscReal h, const PetscReal **times, PetscReal *tolerance)
+{
+#if PETSC_VERSION_LT(3, 23, 0)
+  if (!ts->tspan) return 0;
+  *times     = ts->tspan->span_times + ts->tspan->spanctr;
+  *tolerance = ts->tspan->reltol * h + ts->tspan->abstol;
+  return ts->tspan->num_span_times - ts->tspan->spanctr;
+#else
+  if (!ts->eval_times) return 0;
+  *times     = ts->eval_times->time_points + ts->eval_times->time_point_idx;
+  *tolerance = ts->eval_times->reltol * h + ts->eval_times->abstol;
+  return ts->eval_times->num_time_points - ts->eval_times->time_point_idx;
+#endif
+}
+
+/* From 3.21, TSSolve() expects whoever planned the next stop to have left it that tolerance. */
+static inline void TSRelaxSpanPublishTolerance(PETSC_UNUSED TS ts, PETSC_UNUSED PetscReal h)
+{
+#if PETSC_VERSION_GE(3, 23, 0)
+  if (ts->eval_times) ts->eval_times->worktol = ts->eval_times->reltol * h + ts->eval_times->abstol;
+#elif PETSC_VERSION_GE(3, 21, 0)
+  if (ts->tspan) ts->tspan->worktol = ts->tspan->reltol * h + ts->tspan->abstol;
+#endif
+}
+
+static inline PetscErrorCode TSRelaxARKIMEXIsFastSlow(PETSC_UNUSED TS ts, PetscBool *split)
+{
+#if PETSC_VERSION_LT(3, 22, 0)
+  *split = PETSC_FALSE;
+  return PETSC_SUCCESS;
+#else
+  return TSARKIMEXGetFastSlowSplit(ts, split);
+#endif
+}
+
+/* From 3.20, ARKIMEX without an RHS solves for its first slope whatever the equation type, and so takes any mass matrix. */
+#define TS_RELAX_ARKIMEX_SOLVES_FIRST_SLOPE PETSC_VERSION_GE(3, 20, 0)

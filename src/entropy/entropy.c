@@ -1,0 +1,272 @@
+/* The life of an entropy: checking its weights, choosing its path, and the operations that all paths share. */
+#include "entropy/entropy.h"
+#include "entropy/kernels.h"
+
+PetscErrorCode TSRelaxEntropyInitialize(Entropy entropy, TS ts)
+{
+  PetscFunctionBegin;
+  entropy->ts         = ts;
+  entropy->allowfused = PETSC_TRUE;
+  entropy->gravity    = PetscRealConstant(9.81);
+  entropy->heatratio  = PetscRealConstant(1.4);
+  PetscCall(TSRelaxEntropySetKind(entropy, ENTROPY_QUADRATIC, TSRELAXENTROPYQUADRATIC));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Drops all that depends on the solution's layout, and keeps the settings. */
+PetscErrorCode TSRelaxEntropyReset(Entropy entropy)
+{
+  PetscFunctionBegin;
+  entropy->path = NULL;
+  PetscCall(VecDestroy(&entropy->w));
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(entropy->work); i++) PetscCall(VecDestroy(&entropy->work[i]));
+  PetscCall(PetscFree2(entropy->buffer, entropy->density));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TSRelaxEntropyFinalize(Entropy entropy)
+{
+  PetscFunctionBegin;
+  PetscCall(TSRelaxEntropyReset(entropy));
+  PetscCall(VecDestroy(&entropy->weights));
+  PetscCall(MatDestroy(&entropy->M));
+  PetscCall(PetscFree(entropy->componentweights));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Forgets the last entropy. The weights stay, as they belong to the grid. */
+PetscErrorCode TSRelaxEntropySetKind(Entropy entropy, EntropyKind kind, const char type[])
+{
+  PetscFunctionBegin;
+  PetscCall(TSRelaxEntropyReset(entropy));
+  PetscCall(MatDestroy(&entropy->M));
+  PetscCall(PetscStrncpy(entropy->type, type, sizeof(entropy->type)));
+  entropy->kind          = kind;
+  entropy->function      = NULL;
+  entropy->gradient      = NULL;
+  entropy->kernel        = NULL;
+  entropy->ctx           = NULL;
+  entropy->components    = PETSC_DECIDE;
+  entropy->mincomponents = entropy->maxcomponents = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode OnAllRanks(Vec U, PetscBool here, PetscBool *everywhere)
+{
+  int all = here ? 1 : 0;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &all, 1, MPI_INT, MPI_MIN, PetscObjectComm((PetscObject)U)));
+  *everywhere = all ? PETSC_TRUE : PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckWeightSigns(Vec W)
+{
+  const PetscScalar *w;
+  PetscInt           n;
+  PetscBool          valid = PETSC_TRUE, zero = PETSC_TRUE;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetLocalSize(W, &n));
+  PetscCall(VecGetArrayRead(W, &w));
+  for (PetscInt i = 0; i < n; i++) {
+    if (PetscIsInfOrNanScalar(w[i]) || PetscRealPart(w[i]) < 0 || PetscImaginaryPart(w[i]) != 0) valid = PETSC_FALSE;
+    if (PetscRealPart(w[i]) != 0) zero = PETSC_FALSE;
+  }
+  PetscCall(VecRestoreArrayRead(W, &w));
+  PetscCall(OnAllRanks(W, valid, &valid));
+  PetscCall(OnAllRanks(W, zero, &zero));
+  PetscCheck(valid, PetscObjectComm((PetscObject)W), PETSC_ERR_ARG_OUTOFRANGE,
+             "The entropy's weights have an entry that is negative or not finite. Give positive weights, or zero for an entry that should not count");
+  PetscCheck(!zero, PetscObjectComm((PetscObject)W), PETSC_ERR_ARG_OUTOFRANGE, "The entropy's weights are all zero. Give positive weights, or NULL for ones");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Checks the user's weights against the solution's layout. They may be given per entry, or per point of nc entries. */
+static PetscErrorCode CheckWeights(Entropy entropy, Vec U, PetscInt *stride)
+{
+  PetscInt  n, N;
+  PetscBool fits;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetLocalSize(entropy->weights, &n));
+  PetscCall(VecGetSize(entropy->weights, &N));
+  *stride = N == entropy->N ? entropy->nc : 1;
+  PetscCall(OnAllRanks(U, (PetscBool)(n * entropy->nc == entropy->n * *stride), &fits));
+  PetscCheck(fits, PetscObjectComm((PetscObject)U), PETSC_ERR_ARG_SIZ,
+             "The entropy's weights (size %" PetscInt_FMT ") do not have the size and parallel layout of the solution (size %" PetscInt_FMT
+             "). Make them with VecDuplicate(), and set them again when the solution changes size",
+             N, entropy->N);
+  PetscCall(CheckWeightSigns(entropy->weights));
+  PetscCall(PetscObjectStateGet((PetscObject)entropy->weights, &entropy->weightsstate));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Makes entropy->w: the user's own vector where it has the right form, else a copy. */
+static PetscErrorCode SetUpWeights(Entropy entropy, Vec U)
+{
+  const PetscInt     ncw    = entropy->ncomponentweights;
+  PetscInt           stride = 1;
+  PetscBool          fits;
+  const PetscScalar *given;
+  PetscScalar       *w;
+
+  PetscFunctionBegin;
+  if (entropy->kind == ENTROPY_CALLBACK || entropy->M || !(entropy->weights || ncw)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (entropy->weights) PetscCall(CheckWeights(entropy, U, &stride));
+  if (!ncw && stride == 1) {
+    PetscCall(PetscObjectReference((PetscObject)entropy->weights));
+    entropy->w = entropy->weights;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (ncw) {
+    PetscInt bs;
+
+    PetscCall(VecGetBlockSize(U, &bs));
+    PetscCall(OnAllRanks(U, (PetscBool)(bs > 1 ? ncw == bs : entropy->n % ncw == 0), &fits));
+    PetscCheck(fits, PetscObjectComm((PetscObject)U), PETSC_ERR_ARG_SIZ,
+               "-ts_relax_entropy_weights has %" PetscInt_FMT " numbers, but the solution has size %" PetscInt_FMT " and block size %" PetscInt_FMT
+               ". Give one weight per component",
+               ncw, entropy->N, bs);
+  }
+  if (entropy->nc == 1) PetscCall(VecDuplicate(U, &entropy->w));
+  else PetscCall(VecCreateMPI(PetscObjectComm((PetscObject)U), entropy->n / entropy->nc, PETSC_DETERMINE, &entropy->w));
+  PetscCall(TSRelaxGetOptionalArray(entropy->weights, &given));
+  PetscCall(VecGetArray(entropy->w, &w));
+  for (PetscInt p = 0; p < entropy->n / entropy->nc; p++) w[p] = (given ? given[p * stride] : 1) * (ncw ? entropy->componentweights[p % ncw] : 1);
+  PetscCall(VecRestoreArray(entropy->w, &w));
+  PetscCall(TSRelaxRestoreOptionalArray(entropy->weights, &given));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUpComponents(Entropy entropy, Vec U)
+{
+  MPI_Comm  comm = PetscObjectComm((PetscObject)U);
+  PetscBool fits;
+
+  PetscFunctionBegin;
+  entropy->nc = 1;
+  PetscCheck(!entropy->ncomponentweights || (entropy->kind == ENTROPY_QUADRATIC && !entropy->M), comm, PETSC_ERR_ARG_INCOMP,
+             "-ts_relax_entropy_weights applies to the quadratic entropy without a matrix, but the entropy is %s. Drop it, or add -ts_relax_entropy_type "
+             "quadratic",
+             entropy->type);
+  if (entropy->M) {
+    PetscInt m, n;
+
+    PetscCall(MatGetLocalSize(entropy->M, &m, &n));
+    PetscCall(OnAllRanks(U, (PetscBool)(m == entropy->n && n == entropy->n), &fits));
+    PetscCheck(fits, comm, PETSC_ERR_ARG_SIZ, "The entropy's matrix must be square, with the size (%" PetscInt_FMT ") and parallel layout of the solution",
+               entropy->N);
+  }
+  if (entropy->kind != ENTROPY_POINTWISE) PetscFunctionReturn(PETSC_SUCCESS);
+  if (entropy->components > 0) entropy->nc = entropy->components;
+  else PetscCall(VecGetBlockSize(U, &entropy->nc));
+  PetscCheck(!entropy->mincomponents || (entropy->nc >= entropy->mincomponents && entropy->nc <= entropy->maxcomponents), comm, PETSC_ERR_ARG_SIZ,
+             "The %s entropy needs %" PetscInt_FMT " to %" PetscInt_FMT " components at a point, but the solution has block size %" PetscInt_FMT
+             ". Give the DM that many degrees of freedom, or call VecSetBlockSize()",
+             entropy->type, entropy->mincomponents, entropy->maxcomponents, entropy->nc);
+  PetscCall(OnAllRanks(U, (PetscBool)(entropy->n % entropy->nc == 0), &fits));
+  PetscCheck(fits, comm, PETSC_ERR_ARG_SIZ,
+             "The pointwise entropy has %" PetscInt_FMT " components, but some rank's part of the solution is not a whole number of such points", entropy->nc);
+  PetscCall(TSRelaxPointwiseSetUp(entropy));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Gets ready for vectors like U. It is cheap when nothing has changed. */
+PetscErrorCode TSRelaxEntropySetUp(Entropy entropy, Vec U)
+{
+  const EntropyPath *path;
+  PetscBool          host, fused;
+  PetscInt           N;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetSize(U, &N));
+  if (entropy->path && entropy->N == N) {
+    PetscObjectState state = entropy->weightsstate;
+
+    if (entropy->w && entropy->weights) PetscCall(PetscObjectStateGet((PetscObject)entropy->weights, &state));
+    if (state == entropy->weightsstate) PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(TSRelaxEntropyReset(entropy));
+  entropy->N = N;
+  PetscCall(VecGetLocalSize(U, &entropy->n));
+  PetscCall(PetscObjectTypeCompare((PetscObject)U, VECNEST, &entropy->nest));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)U, &host, VECSEQ, VECMPI, ""));
+  PetscCall(SetUpComponents(entropy, U));
+  PetscCall(SetUpWeights(entropy, U));
+
+  /* The kernels read complex arrays as pairs of reals, which a vector of weights does not match. */
+  fused = (PetscBool)(host && entropy->allowfused);
+  if (entropy->kind == ENTROPY_QUADRATIC) path = fused && !entropy->M && !(entropy->w && REALS_PER_SCALAR > 1) ? &TSRelaxPathQuadraticFused : &TSRelaxPathQuadraticVec;
+  else path = fused && entropy->kind == ENTROPY_POINTWISE ? &TSRelaxPathPointwiseFused : &TSRelaxPathGeneralVec;
+  for (PetscInt i = 0; i < path->nwork; i++) PetscCall(VecDuplicate(U, &entropy->work[i]));
+  entropy->path = path;
+  entropy->generation++;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Makes the sums and their first nterms productions global. */
+PetscErrorCode TSRelaxEntropyReduce(Entropy entropy, PetscInt nterms, EntropySums *sums)
+{
+  const PetscMPIInt count = (PetscMPIInt)(offsetof(EntropySums, production) / sizeof(PetscReal) + (size_t)nterms);
+
+  PetscFunctionBegin;
+  if (entropy->path->fused) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, count, MPIU_REAL, MPIU_SUM, PetscObjectComm((PetscObject)entropy->ts)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* eta(U), and if asked the size that its rounding error is relative to. */
+PetscErrorCode TSRelaxEntropyEvaluate(Entropy entropy, Vec U, PetscReal *value, PetscReal *scale)
+{
+  EntropySums sums = {0};
+
+  PetscFunctionBegin;
+  if (entropy->kind == ENTROPY_CALLBACK && !scale) {
+    PetscCallBack("TSRelax callback entropy", entropy->function(entropy->ts, U, value, entropy->ctx));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(entropy->path->sums(entropy, 0, NULL, NULL, NULL, U, U, 1, &sums));
+  PetscCall(TSRelaxEntropyReduce(entropy, 0, &sums));
+  *value = entropy->kind == ENTROPY_QUADRATIC ? sums.line[0] / 2 : sums.value;
+  if (scale) *scale = entropy->kind == ENTROPY_QUADRATIC ? PetscAbsReal(sums.line[0]) : sums.scale;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The productions of a fused path: its range operation over all that the rank owns. */
+PetscErrorCode TSRelaxEntropyProductionByRange(Entropy entropy, PetscInt n, const Vec Y[], const Vec F[], PetscReal production[])
+{
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < n; i++) {
+    const PetscScalar *y, *f;
+
+    if (!Y[i]) continue;
+    PetscCall(VecGetArrayRead(Y[i], &y));
+    PetscCall(VecGetArrayRead(F[i], &f));
+    PetscCall(entropy->path->range(entropy, 0, entropy->n, y, f, &production[i]));
+    PetscCall(VecRestoreArrayRead(F[i], &f));
+    PetscCall(VecRestoreArrayRead(Y[i], &y));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* V = U + gamma (V - U) */
+PetscErrorCode TSRelaxEntropyStretch(Entropy entropy, PetscReal gamma, Vec U, Vec V)
+{
+  const PetscScalar *u;
+  PetscScalar       *v;
+
+  PetscFunctionBegin;
+  if (gamma == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!entropy->path->fused) {
+    PetscCall(VecAXPBY(V, 1 - gamma, gamma, U));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(VecGetArrayRead(U, &u));
+  PetscCall(VecGetArray(V, &v));
+  TSRelaxKernelStretch(entropy->n * REALS_PER_SCALAR, gamma - 1, (const PetscReal *)u, (PetscReal *)v);
+  PetscCall(VecRestoreArray(V, &v));
+  PetscCall(VecRestoreArrayRead(U, &u));
+  PetscCall(PetscLogFlops(3.0 * entropy->n));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
