@@ -69,6 +69,16 @@ static inline PetscBool TSRelaxRestarting(TS ts)
 #endif
 }
 
+/* From 3.21, TSStep() has copied the solution before the step. */
+static inline Vec TSRelaxSolutionSavedByPETSc(PETSC_UNUSED TS ts)
+{
+#if PETSC_VERSION_LT(3, 21, 0)
+  return NULL;
+#else
+  return ts->vec_sol0;
+#endif
+}
+
 /* The points of the time span that are still to come, and how near a step of size h has to end for PETSc to count a hit. */
 static inline PetscInt TSRelaxSpanAhead(TS ts, PetscReal h, const PetscReal **times, PetscReal *tolerance)
 {
@@ -107,3 +117,20 @@ static inline PetscErrorCode TSRelaxARKIMEXIsFastSlow(PETSC_UNUSED TS ts, PetscB
 
 /* From 3.20, ARKIMEX without an RHS solves for its first slope whatever the equation type, and so takes any mass matrix. */
 #define TS_RELAX_ARKIMEX_SOLVES_FIRST_SLOPE PETSC_VERSION_GE(3, 20, 0)
+
+/* A debug build keeps a stack of calls, and an error that is caught leaves its frames there. */
+static inline int TSRelaxStackDepth(void)
+{
+#if defined(PETSC_USE_DEBUG) && !defined(PETSC_HAVE_THREADSAFETY)
+  return petscstack.currentsize;
+#else
+  return 0;
+#endif
+}
+
+static inline void TSRelaxStackUnwind(PETSC_UNUSED int depth)
+{
+#if defined(PETSC_USE_DEBUG) && !defined(PETSC_HAVE_THREADSAFETY)
+  petscstack.currentsize = depth;
+#endif
+}
