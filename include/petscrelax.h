@@ -21,6 +21,11 @@
   #define PETSCRELAX_EXTERN extern PETSCRELAX_VISIBLE
 #endif
 
+/* PETSc has this name from 3.19 on. With it, one program serves all versions. */
+#if PETSC_VERSION_LT(3, 19, 0) && !defined(PETSC_SUCCESS)
+  #define PETSC_SUCCESS 0
+#endif
+
 #define TSRRK      "rrk"
 #define TSRARKIMEX "rarkimex"
 #define TSRMPRK    "rmprk"
@@ -192,5 +197,8 @@ PETSCRELAX_EXTERN PetscErrorCode TSRelaxGetGamma(TS, PetscReal *);
 PETSCRELAX_EXTERN PetscErrorCode TSRelaxGetEntropyChange(TS, PetscReal *);
 PETSCRELAX_EXTERN PetscErrorCode TSRelaxGetCounter(TS, TSRelaxCounter, PetscInt *);
 PETSCRELAX_EXTERN PetscErrorCode TSRelaxGetFailureMessage(TS, const char *[]);
+
+#include <petscrelaxlmm.h>
+#include <petscrelaxmprk.h>
 
 #endif

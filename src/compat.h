@@ -1,4 +1,4 @@
-/* Everything that differs between the supported versions of PETSc. No other file tests a version. */
+/* Everything that differs between the supported versions of PETSc. No other file tests a version, but for PETSC_SUCCESS in the public header. */
 #pragma once
 
 #include <petscversion.h>
@@ -6,10 +6,7 @@
   #error "petscrelax needs PETSc 3.18 or later"
 #endif
 #include <petsc/private/tsimpl.h>
-
-#if PETSC_VERSION_LT(3, 19, 0)
-  #define PETSC_SUCCESS 0
-#endif
+#include <petscrelax.h>
 
 #if PETSC_VERSION_LT(3, 20, 0)
   #define PetscAssertPointer PetscValidPointer
@@ -20,7 +17,7 @@ typedef PetscErrorCode TSRHSFunctionFn(TS, PetscReal, Vec, Vec, void *);
 typedef PetscErrorCode TSIFunctionFn(TS, PetscReal, Vec, Vec, Vec, void *);
 typedef PetscScalar    TSRelaxIndicator; /* the value of an event function */
 #else
-typedef PetscReal TSRelaxIndicator;
+typedef PetscReal        TSRelaxIndicator;
 #endif
 
 #if PETSC_VERSION_LT(3, 23, 0)
@@ -35,7 +32,7 @@ typedef void *TSRelaxDestroyArg;
   #define TSRelaxDestroyTarget(arg)   (arg)
   #define PetscContainerSetCtxDestroy PetscContainerSetUserDestroy
 #elif PETSC_VERSION_LT(3, 25, 0)
-typedef void **TSRelaxDestroyArg;
+typedef void           **TSRelaxDestroyArg;
   #define TSRelaxDestroyTarget(arg) (*(arg))
 #else
 typedef void *TSRelaxDestroyArg;

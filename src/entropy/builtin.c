@@ -56,7 +56,8 @@ PetscErrorCode TSRelaxKernelShallowWater(PETSC_UNUSED PetscInt first, PetscInt n
 }
 
 /* -rho s / (kappa - 1), with s = log p - kappa log rho, of the state (rho, m, E) of an ideal gas whose ratio of specific heats is kappa. */
-PetscErrorCode TSRelaxKernelEuler(PETSC_UNUSED PetscInt first, PetscInt n, PetscInt nc, const PetscScalar u[], PetscReal eta[], PetscScalar gradient[], void *ctx)
+PetscErrorCode TSRelaxKernelEuler(PETSC_UNUSED PetscInt first, PetscInt n, PetscInt nc, const PetscScalar u[], PetscReal eta[], PetscScalar gradient[],
+                                  void *ctx)
 {
   const PetscReal kappa = ((Entropy)ctx)->heatratio;
 

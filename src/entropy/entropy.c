@@ -198,7 +198,8 @@ PetscErrorCode TSRelaxEntropySetUp(Entropy entropy, Vec U)
 
   /* The kernels read complex arrays as pairs of reals, which a vector of weights does not match. */
   fused = (PetscBool)(host && entropy->allowfused);
-  if (entropy->kind == ENTROPY_QUADRATIC) path = fused && !entropy->M && !(entropy->w && REALS_PER_SCALAR > 1) ? &TSRelaxPathQuadraticFused : &TSRelaxPathQuadraticVec;
+  if (entropy->kind == ENTROPY_QUADRATIC)
+    path = fused && !entropy->M && !(entropy->w && REALS_PER_SCALAR > 1) ? &TSRelaxPathQuadraticFused : &TSRelaxPathQuadraticVec;
   else path = fused && entropy->kind == ENTROPY_POINTWISE ? &TSRelaxPathPointwiseFused : &TSRelaxPathGeneralVec;
   for (PetscInt i = 0; i < path->nwork; i++) PetscCall(VecDuplicate(U, &entropy->work[i]));
   entropy->path = path;

@@ -8,11 +8,11 @@
 
 /* What one step needs to know. It is all real numbers, so that it travels in one reduction. */
 typedef struct {
-  PetscReal changed;    /* nonzero if some rank saw the state change since the last step */
-  PetscReal line[3];    /* quadratic: <u, u>, <u, d> and <d, d> */
-  PetscReal value;      /* otherwise: eta(x) at x = u + gamma d, */
-  PetscReal slope;      /* eta'(x) d, */
-  PetscReal scale;      /* and the sum of the sizes that are rounded in eta(x) */
+  PetscReal changed;                       /* nonzero if some rank saw the state change since the last step */
+  PetscReal line[3];                       /* quadratic: <u, u>, <u, d> and <d, d> */
+  PetscReal value;                         /* otherwise: eta(x) at x = u + gamma d, */
+  PetscReal slope;                         /* eta'(x) d, */
+  PetscReal scale;                         /* and the sum of the sizes that are rounded in eta(x) */
   PetscReal production[ENTROPY_MAX_TERMS]; /* eta'(Y_i) f_i, the rates of entropy production */
 } EntropySums;
 
@@ -39,7 +39,7 @@ typedef struct {
 struct _n_Entropy {
   TS          ts; /* the owner, for callbacks */
   EntropyKind kind;
-  char        type[256];
+  char        type[PETSC_MAX_PATH_LEN];
 
   Vec        weights;
   PetscInt   ncomponentweights;
@@ -68,7 +68,7 @@ struct _n_Entropy {
   PetscReal         *density;
 };
 
-PETSC_INTERN const EntropyPath TSRelaxPathQuadraticFused, TSRelaxPathQuadraticVec, TSRelaxPathPointwiseFused, TSRelaxPathGeneralVec;
+PETSC_INTERN const EntropyPath  TSRelaxPathQuadraticFused, TSRelaxPathQuadraticVec, TSRelaxPathPointwiseFused, TSRelaxPathGeneralVec;
 PETSC_INTERN TSRelaxPointwiseFn TSRelaxKernelExp, TSRelaxKernelBoltzmann, TSRelaxKernelShallowWater, TSRelaxKernelEuler;
 
 PETSC_INTERN PetscErrorCode TSRelaxEntropyInitialize(Entropy, TS);

@@ -37,7 +37,7 @@ static PetscErrorCode DotQueueAdd(DotQueue *queue, Vec X, Vec Y, PetscReal *resu
   PetscFunctionBegin;
   if (queue->split) {
     PetscCall(VecDotBegin(X, Y, &dot));
-    queue->first[queue->n] = X;
+    queue->first[queue->n]    = X;
     queue->result[queue->n++] = result;
   } else PetscCall(VecDotRealPart(X, Y, result));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -47,7 +47,7 @@ static PetscErrorCode Sums_QuadraticVec(Entropy entropy, PetscInt n, const Vec Y
                                         PETSC_UNUSED PetscReal gamma, EntropySums *sums)
 {
   DotQueue queue = {.split = (PetscBool)!entropy->nest};
-  Vec      D = entropy->work[0], WX;
+  Vec      D     = entropy->work[0], WX;
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < n; i++) {

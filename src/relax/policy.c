@@ -28,7 +28,8 @@ static PetscErrorCode Gather(TS ts, Relax relax, RelaxStep *step, PetscReal gamm
   PetscFunctionBegin;
   PetscCall(PetscLogEventBegin(TSRELAX_Estimate, ts, 0, 0, 0));
   if (step->estimate == TS_RELAX_ESTIMATE_QUADRATURE && !relax->scheme.quadrature) PetscCall(TSRelaxQuadrature(ts, relax, step));
-  if (!step->summed) PetscCall(entropy->path->sums(entropy, step->nterms, step->Y, step->F, step->sums.production, step->origin, ts->vec_sol, gamma, &step->sums));
+  if (!step->summed)
+    PetscCall(entropy->path->sums(entropy, step->nterms, step->Y, step->F, step->sums.production, step->origin, ts->vec_sol, gamma, &step->sums));
   step->sums.changed = relax->touched ? 1 : 0;
   PetscCall(TSRelaxEntropyReduce(entropy, step->nterms, &step->sums));
   if (relax->method->amend) PetscCall(relax->method->amend(ts, relax, step));
@@ -53,7 +54,7 @@ static PetscErrorCode Measure(TS ts, Relax relax, RelaxStep *step, Case *c)
   else if (entropy->path->fused && known && step->sums.changed == 0) c->eta = relax->last.eta;
   else PetscCall(TSRelaxEntropyEvaluate(entropy, step->old, &c->eta, TSRelaxEntropyHasGradient(entropy) ? NULL : &scale));
 
-  *line = (RelaxLine){.entropy = entropy, .U = step->origin, .V = ts->vec_sol, .reference = c->eta + step->offset, .e = step->constant};
+  *line             = (RelaxLine){.entropy = entropy, .U = step->origin, .V = ts->vec_sol, .reference = c->eta + step->offset, .e = step->constant};
   line->evaluations = &relax->counter[TS_RELAX_COUNTER_EVALUATIONS];
   for (PetscInt i = 0; i < step->nterms; i++)
     if (step->weight[i] != 0) line->e += step->weight[i] * step->sums.production[i];

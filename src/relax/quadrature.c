@@ -1,6 +1,7 @@
 /* The estimate e = h sum_j w_j eta'(y_j) f(y_j) by Gauss quadrature on dense output y. Its weights are positive, so it has the equations' sign.
    To keep the order p, y must be within O(h^p) of the solution: a line for p = 2, Hermite's cubic up to p = 4, and Picard sweeps from that above. */
 #include "relax/relax.h"
+#include <petscdt.h>
 
 #define MAX_NODES 12
 
@@ -67,7 +68,7 @@ PetscErrorCode TSRelaxQuadrature(TS ts, Relax relax, RelaxStep *step)
 {
   const PetscInt p = relax->scheme.order, n = PetscMax((p + 1) / 2, p - 3), sweeps = PetscMax(p - 4, 0);
   const PetscInt inner = sweeps ? n : 1, ends = n > 1 ? 2 : 0; /* slopes to store */
-  const Rule    *rule;
+  const Rule    *rule = NULL;
   Vec           *work, Y, F[MAX_NODES + 2];
 
   PetscFunctionBegin;

@@ -24,11 +24,11 @@ typedef struct {
   TSRelaxEstimate estimate; /* never auto; conserve under the mode none */
 
   /* Set by the method */
-  Vec       old;     /* the state at t, which must stay intact until the next attempt */
-  Vec       origin;  /* NULL means old */
-  PetscReal lag;     /* t minus the origin's time */
-  PetscReal offset;  /* the entropy that the origin stands for, minus eta(old) */
-  PetscReal lower;   /* the bounds on gamma, which start as the user's */
+  Vec       old;    /* the state at t, which must stay intact until the next attempt */
+  Vec       origin; /* NULL means old */
+  PetscReal lag;    /* t minus the origin's time */
+  PetscReal offset; /* the entropy that the origin stands for, minus eta(old) */
+  PetscReal lower;  /* the bounds on gamma, which start as the user's */
   PetscReal upper;
   PetscReal constant;
   PetscInt  nterms;
@@ -99,6 +99,7 @@ typedef struct {
   PetscBool         called; /* by TSMonitor(), since the last step */
   PetscInt          rows, step;
   PetscReal         time, eta; /* of the last row */
+  PetscReal         first;     /* the entropy at the start of the graph */
 } RelaxMonitor;
 
 /* It hangs on the TS, whatever the type, from the first TSRelaxSet...() to TSDestroy(). */
@@ -133,6 +134,7 @@ struct _n_Relax {
   PetscInt    crawl;   /* steps in a row that were retried far below it */
   PetscInt    rejections;
   PetscInt    counter[TS_RELAX_COUNTER_EVALUATIONS + 1];
+  PetscInt    kept[2]; /* the first and the last step that was kept */
   char        failure[640];
   PetscErrorCode (*prestage)(TS, PetscReal); /* the user's */
 
@@ -149,14 +151,14 @@ typedef struct {
   Entropy   entropy;
   Vec       U, V;
   PetscReal reference, e;
-  PetscReal r0;      /* quadratic: r(0), */
-  PetscReal ud, dd;  /* <U, V - U> and <V - U, V - U> */
-  PetscReal at;      /* otherwise: the last gamma that was sampled, */
-  PetscReal value;   /* eta there, */
-  PetscReal slope;   /* and its derivative */
-  PetscReal noise;   /* the usual rounding error in r, */
-  PetscReal wide;    /* and a generous bound on it */
-  PetscReal ulp;     /* the rounding error of eta itself */
+  PetscReal r0;     /* quadratic: r(0), */
+  PetscReal ud, dd; /* <U, V - U> and <V - U, V - U> */
+  PetscReal at;     /* otherwise: the last gamma that was sampled, */
+  PetscReal value;  /* eta there, */
+  PetscReal slope;  /* and its derivative */
+  PetscReal noise;  /* the usual rounding error in r, */
+  PetscReal wide;   /* and a generous bound on it */
+  PetscReal ulp;    /* the rounding error of eta itself */
   PetscInt *evaluations;
 } RelaxLine;
 
@@ -188,7 +190,8 @@ PETSC_INTERN PetscLogEvent TSRELAX_Estimate, TSRELAX_Gamma, TSRELAX_Update;
 
 /* state.c */
 PETSC_INTERN PetscErrorCode TSRelaxGet(TS, Relax *);
-PETSC_INTERN PetscErrorCode TSRelaxGetAttachment(TS, const char name[], size_t size, PetscErrorCode (*destroy)(TSRelaxDestroyArg), PetscBool *created, void *pointer);
+PETSC_INTERN PetscErrorCode TSRelaxGetAttachment(TS, const char name[], size_t size, PetscErrorCode (*destroy)(TSRelaxDestroyArg), PetscBool *created,
+                                                 void *pointer);
 PETSC_INTERN PetscErrorCode TSRelaxGetWork(TS, Relax, PetscInt n, Vec *work[]);
 PETSC_INTERN PetscErrorCode TSRelaxResetRun(Relax);
 
@@ -196,9 +199,9 @@ PETSC_INTERN PetscErrorCode TSRelaxResetRun(Relax);
 PETSC_INTERN PetscErrorCode TSRelaxDerive(TS, TSType base, const RelaxMethod *, Relax *);
 
 /* step.c */
-PETSC_INTERN PetscErrorCode TSStep_Relax(TS);
-PETSC_INTERN PetscErrorCode TSRelaxSaveOld(TS, Relax, RelaxStep *);
-PETSC_INTERN PetscErrorCode TSRelaxStepBase(TS, Relax, RelaxStep *);
+PETSC_INTERN PetscErrorCode  TSStep_Relax(TS);
+PETSC_INTERN PetscErrorCode  TSRelaxSaveOld(TS, Relax, RelaxStep *);
+PETSC_INTERN PetscErrorCode  TSRelaxStepBase(TS, Relax, RelaxStep *);
 PETSC_INTERN TSRelaxEstimate TSRelaxEstimateInUse(Relax);
 
 /* landing.c */
@@ -232,13 +235,16 @@ PETSC_INTERN PetscErrorCode TSForwardCostIntegral_Relax(TS);
 PETSC_INTERN PetscErrorCode TSRelaxTapBegin(TS, RelaxTap *);
 PETSC_INTERN PetscErrorCode TSRelaxTapEnd(RelaxTap *);
 
-/* monitor.c, options.c, view.c, setentropy.c, citations.c */
+/* monitor.c, options.c, view.c, entropytypes.c, citations.c */
 PETSC_INTERN PetscErrorCode TSRelaxMonitorAroundStep(TS, Relax, PetscBool after);
 PETSC_INTERN PetscErrorCode TSRelaxMonitorDestroy(RelaxMonitor *);
 PETSC_INTERN PetscErrorCode TSRelaxSetFromOptions(TS, Relax, TSRelaxOptionItems);
+PETSC_INTERN PetscErrorCode TSRelaxOptionsChoice(TS, TSRelaxOptionItems, const char option[], const char text[], const char manual[], const char *const names[],
+                                                 PetscInt current, PetscInt *choice);
 PETSC_INTERN PetscErrorCode TSRelaxViewASCII(Relax, PetscViewer);
 PETSC_INTERN PetscErrorCode TSRelaxEntropyRegisterAll(void);
 PETSC_INTERN PetscErrorCode TSRelaxCite(RelaxPaper);
+PETSC_INTERN PetscErrorCode TSRelaxForgetCitations(void);
 
 PETSC_INTERN PetscFunctionList TSRelaxEntropyList;
 PETSC_INTERN const char *const TSRelaxStatuses[];

@@ -67,7 +67,7 @@ static PetscErrorCode RelaxDestroy(TSRelaxDestroyArg arg)
 
 PetscErrorCode TSRelaxGet(TS ts, Relax *result)
 {
-  PetscBool created;
+  PetscBool created = PETSC_FALSE;
   Relax     relax;
 
   PetscFunctionBegin;

@@ -150,7 +150,10 @@ static PetscErrorCode Commit(TS ts, Relax relax, RelaxRecord *record, PetscReal 
   if (record->end == step->stop) relax->counter[TS_RELAX_COUNTER_LANDED]++;
   if (record->status == RELAX_RELAXED || record->status == RELAX_PROJECTED) relax->counter[TS_RELAX_COUNTER_RELAXED]++;
   if (record->status == RELAX_ROUNDING) relax->counter[TS_RELAX_COUNTER_ROUNDING]++;
-  if (record->status == RELAX_KEPT) relax->counter[TS_RELAX_COUNTER_KEPT]++;
+  if (record->status == RELAX_KEPT) {
+    relax->kept[1] = ts->steps + 1;
+    if (!relax->counter[TS_RELAX_COUNTER_KEPT]++) relax->kept[0] = relax->kept[1];
+  }
   TSRelaxPlanNext(ts, relax, tried, rejected);
   if (relax->method->accept) PetscCall(relax->method->accept(ts, relax, step));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -192,11 +195,11 @@ static PetscErrorCode StepWithRetries(TS ts, Relax relax, PetscInt steps)
 
 static PetscErrorCode StepRelaxed(TS ts, Relax relax)
 {
-  const PetscInt  steps    = ts->steps;
-  const PetscBool rollback = ts->steprollback;
+  const PetscInt   steps    = ts->steps;
+  const PetscBool  rollback = ts->steprollback;
   PetscObjectId    id;
   PetscObjectState state;
-  PetscErrorCode  ierr;
+  PetscErrorCode   ierr;
 
   PetscFunctionBegin;
   PetscCall(PetscObjectGetId((PetscObject)ts->vec_sol, &id));

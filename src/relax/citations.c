@@ -1,0 +1,53 @@
+/* What -citations lists. */
+#include "relax/relax.h"
+
+static const char *const Entries[] = {
+  "@article{ranocha2020relaxation,\n"
+  "  title   = {Relaxation {R}unge--{K}utta Methods: Fully Discrete Explicit Entropy-Stable Schemes for the Compressible {E}uler and {N}avier--{S}tokes Equations},\n"
+  "  author  = {Ranocha, H. and Sayyari, M. and Dalcin, L. and Parsani, M. and Ketcheson, D. I.},\n"
+  "  journal = {SIAM Journal on Scientific Computing},\n"
+  "  volume  = {42},\n"
+  "  pages   = {A612--A638},\n"
+  "  year    = {2020}\n}\n"
+  "@misc{renstrom2023relaxation,\n"
+  "  title  = {Relaxation {R}unge--{K}utta Methods and Entropy Stability},\n"
+  "  author = {Renstr{\\\"o}m, Thomas},\n"
+  "  year   = {2023}\n}\n",
+
+  "@misc{bleecke2023step,\n"
+  "  title         = {Step size control for explicit relaxation {R}unge--{K}utta methods preserving invariants},\n"
+  "  author        = {Bleecke, Sebastian and Ranocha, Hendrik},\n"
+  "  eprint        = {2311.14050},\n"
+  "  archivePrefix = {arXiv},\n"
+  "  year          = {2023}\n}\n",
+
+  "@article{kang2022entropy,\n"
+  "  title   = {Entropy-Preserving and Entropy-Stable Relaxation {IMEX} and Multirate Time-Stepping Methods},\n"
+  "  author  = {Kang, Shinhoo and Constantinescu, Emil M.},\n"
+  "  journal = {Journal of Scientific Computing},\n"
+  "  year    = {2022}\n}\n",
+
+  "@article{constantinescu2022implicit,\n"
+  "  title   = {Implicit Extensions of an Explicit Multirate {R}unge--{K}utta Scheme},\n"
+  "  author  = {Constantinescu, Emil M.},\n"
+  "  journal = {Applied Mathematics Letters},\n"
+  "  year    = {2022}\n}\n",
+
+  "@article{ranocha2020general,\n"
+  "  title   = {General Relaxation Methods for Initial-Value Problems with Application to Multistep Schemes},\n"
+  "  author  = {Ranocha, Hendrik and L{\\'o}czi, Lajos and Ketcheson, David I.},\n"
+  "  journal = {Numerische Mathematik},\n"
+  "  year    = {2020}\n}\n"};
+
+static PetscBool Cited[PETSC_STATIC_ARRAY_LENGTH(Entries)];
+
+PetscErrorCode TSRelaxCite(RelaxPaper paper)
+{
+  return PetscCitationsRegister(Entries[paper], &Cited[paper]);
+}
+
+/* PetscFinalize() empties PETSc's list. */
+PetscErrorCode TSRelaxForgetCitations(void)
+{
+  return PetscMemzero(Cited, sizeof(Cited));
+}
