@@ -1,0 +1,121 @@
+#include "check.h"
+
+static PetscOptions options;
+static char         message[2048];
+static int          depth;
+
+PetscErrorCode TestBegin(int *argc, char ***argv)
+{
+  PetscCall(PetscInitialize(argc, argv, NULL, NULL));
+  PetscCall(TSRelaxInitializePackage());
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode DropOptions(void)
+{
+  if (options) PetscCall(PetscOptionsPop());
+  PetscCall(PetscOptionsDestroy(&options));
+  options = NULL;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode TestEnd(void)
+{
+  PetscCall(DropOptions());
+  return PetscFinalize();
+}
+
+#define FORMAT(buffer, format) \
+  do { \
+    va_list arguments; \
+    va_start(arguments, format); \
+    (void)vsnprintf(buffer, sizeof(buffer), format, arguments); \
+    va_end(arguments); \
+  } while (0)
+
+PetscErrorCode SetOptions(const char format[], ...)
+{
+  char text[4096];
+
+  FORMAT(text, format);
+  PetscCall(DropOptions());
+  PetscCall(PetscOptionsCreate(&options));
+  PetscCall(PetscOptionsPush(options));
+  PetscCall(PetscOptionsInsertString(NULL, text));
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode Check(int condition, const char format[], ...)
+{
+  char text[4096];
+  int  passed = condition != 0;
+
+  FORMAT(text, format);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &passed, 1, MPI_INT, MPI_MIN, PETSC_COMM_WORLD));
+  return PetscPrintf(PETSC_COMM_WORLD, "%sok - %s\n", passed ? "" : "not ", text);
+}
+
+PetscErrorCode CheckBelow(PetscReal value, PetscReal bound, const char format[], ...)
+{
+  char text[1024];
+
+  FORMAT(text, format);
+  return Check(PetscAbsReal(value) <= bound, "%s: %.3g within %.3g", text, (double)value, (double)bound);
+}
+
+PetscErrorCode CheckAbove(PetscReal value, PetscReal bound, const char format[], ...)
+{
+  char text[1024];
+
+  FORMAT(text, format);
+  return Check(PetscAbsReal(value) >= bound, "%s: %.3g beyond %.3g", text, (double)value, (double)bound);
+}
+
+PetscErrorCode CheckNear(PetscReal value, PetscReal expected, PetscReal tolerance, const char format[], ...)
+{
+  char text[1024];
+
+  FORMAT(text, format);
+  return Check(PetscAbsReal(value - expected) <= tolerance * PetscAbsReal(expected), "%s: %.5g, expected %.5g", text, (double)value, (double)expected);
+}
+
+PetscErrorCode Skip(const char description[], const char reason[])
+{
+  return PetscPrintf(PETSC_COMM_WORLD, "ok - %s # SKIP %s\n", description, reason);
+}
+
+static PetscErrorCode Record(PETSC_UNUSED MPI_Comm comm, PETSC_UNUSED int line, PETSC_UNUSED const char *function, PETSC_UNUSED const char *file,
+                             PetscErrorCode code, PetscErrorType type, const char *text, PETSC_UNUSED void *ctx)
+{
+  if (type == PETSC_ERROR_INITIAL && text) (void)snprintf(message, sizeof(message), "%s", text);
+  return code;
+}
+
+PetscErrorCode CatchBegin(void)
+{
+  message[0] = 0;
+  depth      = TSRelaxStackDepth();
+  return PetscPushErrorHandler(Record, NULL);
+}
+
+PetscErrorCode CatchEnd(PetscErrorCode ierr, const char text[], const char description[])
+{
+  const int named = ierr && strstr(message, text);
+
+  TSRelaxStackUnwind(depth);
+  PetscCall(PetscPopErrorHandler());
+  return Check(named, "%s%s%s", description, named ? "" : ierr ? "; the message was: " : "; there was no error", named ? "" : message);
+}
+
+PetscErrorCode Distance(Vec X, Vec Y, PetscReal *distance)
+{
+  Vec D;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecDuplicate(X, &D));
+  PetscCall(VecWAXPY(D, -1, X, Y));
+  PetscCall(VecNorm(D, NORM_1, distance)); /* unlike the largest entry, this norm keeps a NaN */
+  if (!PetscIsInfOrNanReal(*distance)) PetscCall(VecNorm(D, NORM_INFINITY, distance));
+  PetscCall(VecDestroy(&D));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
