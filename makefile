@@ -106,7 +106,7 @@ bench: prerequisites
 	@test/bench/run $(BENCHMARKS)
 
 lint: petsc
-	@scripts/lint -Iinclude $(LIB_FLAGS) $(PETSC_CFLAGS)
+	@JOBS=$(JOBS) scripts/lint $(FILES) -- -Wall -Wextra -Iinclude $(LIB_FLAGS) $(PETSC_CFLAGS) $(patsubst -I%,-isystem %,$(filter -I%,$(shell $(CC) -show 2>/dev/null)))
 
 info: petsc
 	@echo 'PETSc:   $(PETSC_VERSION), $(if $(COMPLEX),complex,real), from $(call petsc,--variable=prefix)'
