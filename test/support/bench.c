@@ -1,0 +1,199 @@
+#include "bench.h"
+#include <time.h>
+
+#define MIN_ROUNDS    7
+#define MAX_ROUNDS    4096
+#define TRIALS        5    /* each with new vectors, as their addresses can move a time by some percent */
+#define ROUND_SECONDS 2e-3 /* at least, for the faster contender */
+#define DRIFT         ROUNDING(1e-13)
+
+static char      filter[256];
+static PetscInt  maxsize = PETSC_MAX_INT;
+static PetscReal budget  = 2;
+static PetscBool cpu, failed;
+
+typedef struct {
+  TS               ts;
+  const BenchPeer *peer;
+  void            *data;
+  PetscReal        time, h; /* where it is, and its last step */
+  PetscReal        drift;
+  PetscInt         steps;
+  double           reductions;
+  double           cost[MAX_ROUNDS], perstep[MAX_ROUNDS]; /* seconds per unit of time, and per step */
+} Contender;
+
+PetscErrorCode BenchBegin(int *argc, char ***argv)
+{
+  PetscCall(TestBegin(argc, argv));
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-bench_filter", filter, sizeof(filter), NULL));
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-bench_max_size", &maxsize, NULL));
+  PetscCall(PetscOptionsGetReal(NULL, NULL, "-bench_seconds", &budget, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-bench_cpu", &cpu, NULL));
+  return PETSC_SUCCESS;
+}
+
+int BenchEnd(void)
+{
+  return TestEnd() || failed;
+}
+
+PetscBool BenchSelected(const char name[], PetscInt size)
+{
+  return (PetscBool)(strstr(name, filter) && size <= maxsize);
+}
+
+const char *BenchVerdict(PetscBool held)
+{
+  if (!held) failed = PETSC_TRUE;
+  return held ? "" : " **failed**";
+}
+
+PetscErrorCode BenchClock(double *seconds)
+{
+  struct timespec now;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
+  PetscCheck(!clock_gettime(cpu ? CLOCK_PROCESS_CPUTIME_ID : CLOCK_MONOTONIC, &now), PETSC_COMM_SELF, PETSC_ERR_SYS, "Cannot read the clock");
+  *seconds = (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+  PetscCallMPI(MPI_Bcast(seconds, 1, MPI_DOUBLE, 0, PETSC_COMM_WORLD));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static int Compare(const void *a, const void *b)
+{
+  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+double BenchSort(PetscInt n, double x[])
+{
+  qsort(x, (size_t)n, sizeof(*x), Compare);
+  return (x[(n - 1) / 2] + x[n / 2]) / 2;
+}
+
+static PetscErrorCode Step(Contender *c)
+{
+  const PetscReal start = c->time;
+
+  PetscFunctionBeginUser;
+  if (c->peer) PetscCall(c->peer->step(c->data, &c->time));
+  else {
+    PetscCall(TSStep(c->ts));
+    PetscCall(TSGetTime(c->ts, &c->time));
+  }
+  c->h = c->time - start;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Steps to about the time end, and enters the cost as that of the given round. */
+static PetscErrorCode Advance(Contender *c, PetscReal end, PetscInt round)
+{
+  const PetscReal start = c->time;
+  PetscInt        steps = 0;
+  double          before, after;
+
+  PetscFunctionBeginUser;
+  PetscCall(BenchClock(&before));
+  c->reductions -= CountReductions();
+  do {
+    PetscCall(Step(c));
+    steps++;
+  } while (c->time + c->h / 2 < end);
+  c->reductions += CountReductions();
+  PetscCall(BenchClock(&after));
+  c->steps += steps;
+  c->cost[round]    = (after - before) / (double)(c->time - start);
+  c->perstep[round] = (after - before) / (double)steps;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The base's TS measures both entropies, so that options which change how ours sums do not change the measure. */
+static PetscErrorCode Measure(const Contender c[2], int i, PetscReal *eta)
+{
+  return TSRelaxComputeEntropy(c[0].ts, c[i].ts->vec_sol, eta);
+}
+
+/* Makes both contenders, and adds rounds until the given time has been spent or the problem ends. */
+static PetscErrorCode Trial(const BenchCase *bench, Contender c[2], double seconds, PetscInt *rounds, PetscInt *N)
+{
+  PetscReal first[2], interval, end;
+  double    began, now, warm[2];
+
+  PetscFunctionBeginUser;
+  for (int i = 0; i < 2; i++) {
+    PetscCall(SetOptions("%s %s", bench->options ? bench->options : "", i ? bench->ours : bench->base));
+    PetscCall(bench->create(bench->size, bench->ctx, &c[i].ts));
+    PetscCall(Measure(c, i, &first[i]));
+    PetscCall(TSGetTime(c[i].ts, &c[i].time));
+    if (c[i].peer) PetscCall(c[i].peer->create(c[i].ts, &c[i].data));
+    PetscCall(Step(&c[i]));
+    PetscCall(BenchClock(&began));
+    PetscCall(Step(&c[i]));
+    PetscCall(BenchClock(&now));
+    warm[i] = (now - began) / (double)c[i].h;
+  }
+  PetscCall(VecGetSize(c[1].ts->vec_sol, N));
+  interval = PetscMin((PetscReal)(ROUND_SECONDS / PetscMin(warm[0], warm[1])), c[1].ts->max_time / 8);
+  end      = PetscMax(c[0].time, c[1].time);
+  PetscCall(BenchClock(&began));
+  do {
+    end += PetscMax(interval, PetscMax(c[0].h, c[1].h));
+    for (int i = 0; i < 2; i++) PetscCall(Advance(&c[(i + *rounds) % 2], end, *rounds));
+    ++*rounds;
+    PetscCall(BenchClock(&now));
+  } while ((now - began < seconds || *rounds < MIN_ROUNDS) && *rounds < MAX_ROUNDS && end + 2 * PetscMax(interval, c[1].h) < c[1].ts->max_time);
+  for (int i = 1; i >= 0; i--) {
+    PetscReal eta, drift;
+
+    PetscCall(Measure(c, i, &eta));
+    drift = (eta - first[i]) / PetscAbsReal(first[i]);
+    if (PetscIsNanReal(drift) || c[i].drift == 0 || (bench->dissipative ? drift > c[i].drift : PetscAbsReal(drift) > PetscAbsReal(c[i].drift)))
+      c[i].drift = drift;
+    if (c[i].peer) PetscCall(c[i].peer->destroy(c[i].data));
+    PetscCall(TSDestroy(&c[i].ts));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Report(const BenchCase *bench, Contender c[2], PetscInt rounds, PetscInt N)
+{
+  const PetscBool speedup = (PetscBool)(bench->faster > 0);
+  const PetscBool held    = (PetscBool)(bench->unrelaxed || (bench->dissipative ? c[1].drift : PetscAbsReal(c[1].drift)) <= DRIFT);
+  double          ratio[MAX_ROUNDS], median;
+  char            target[64] = "", reductions[32] = "";
+  PetscMPIInt     size;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &size));
+  for (PetscInt r = 0; r < rounds; r++) ratio[r] = speedup ? c[0].cost[r] / c[1].cost[r] : c[1].cost[r] / c[0].cost[r];
+  median = BenchSort(rounds, ratio);
+  if (speedup) PetscCall(PetscSNPrintf(target, sizeof(target), "≥ %.2f%s", (double)bench->faster, median >= bench->faster ? "" : " **missed**"));
+  else if (bench->atmost > 0) PetscCall(PetscSNPrintf(target, sizeof(target), "≤ %.2f%s", (double)bench->atmost, median <= bench->atmost ? "" : " **missed**"));
+  if (size > 1 && !bench->peer)
+    PetscCall(PetscSNPrintf(reductions, sizeof(reductions), "%.2f", c[1].reductions / (double)c[1].steps - c[0].reductions / (double)c[0].steps));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "| %s | %" PetscInt_FMT " | %d | %.2f | **%.2f** (%.2f to %.2f) | %s | %s | %.0e | %.0e%s |\n", bench->name, N, size,
+                        1e9 * BenchSort(rounds, c[0].perstep) / (double)N, median, ratio[rounds / 4], ratio[rounds - 1 - rounds / 4], target, reductions,
+                        (double)c[0].drift, (double)c[1].drift, BenchVerdict(held)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BenchCompare(const BenchCase *bench)
+{
+  Contender *c;
+  PetscInt   rounds = 0, N = 0;
+  double     began, now;
+
+  PetscFunctionBeginUser;
+  if (!BenchSelected(bench->name, bench->size)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscCalloc1(2, &c));
+  c[0].peer = bench->peer;
+  PetscCall(BenchClock(&began));
+  do {
+    PetscCall(Trial(bench, c, (double)budget / TRIALS, &rounds, &N));
+    PetscCall(BenchClock(&now));
+  } while ((now - began < budget || rounds < MIN_ROUNDS) && rounds < MAX_ROUNDS);
+  PetscCall(Report(bench, c, rounds, N));
+  PetscCall(PetscFree(c));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
