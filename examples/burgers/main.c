@@ -1,0 +1,48 @@
+static const char help[] = "Burgers' equation by discontinuous Galerkin spectral elements. The method comes from -ts_type alone. Compare\n"
+                           "  -ts_type rk       with  -ts_type rrk\n"
+                           "  -ts_type arkimex  with  -ts_type rarkimex\n"
+                           "  -mesh graded -ts_type rrk  with  -mesh graded -ts_type rmprk\n"
+                           "A shock forms at t = 0.37.\n\n";
+
+#include "burgers.h"
+
+int main(int argc, char **argv)
+{
+  PetscBool showerror = PETSC_FALSE;
+  PetscReal mass[2], entropy[2], t;
+  PetscInt  steps;
+  Burgers  *burgers;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscInitialize(&argc, &argv, NULL, help));
+  PetscCall(TSRelaxInitializePackage());
+  PetscOptionsBegin(PETSC_COMM_WORLD, NULL, "Burgers example", NULL);
+  PetscCall(
+    PetscOptionsBool("-error", "Print the L2 error of the time integration, against RK4 with a tiny step and no limiter", NULL, showerror, &showerror, NULL));
+  PetscOptionsEnd();
+
+  PetscCall(BurgersCreate(PETSC_COMM_WORLD, &burgers));
+  PetscCall(BurgersTotals(burgers, burgers->Q, &mass[0], &entropy[0]));
+  PetscCall(TSSolve(burgers->ts, burgers->Q));
+  PetscCall(BurgersTotals(burgers, burgers->Q, &mass[1], &entropy[1]));
+
+  PetscCall(TSGetSolveTime(burgers->ts, &t));
+  PetscCall(TSGetStepNumber(burgers->ts, &steps));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "time: %.15g\nsteps: %" PetscInt_FMT "\n", (double)t, steps));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "mass change: %.3e\n", (double)(mass[1] - mass[0])));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "entropy change: %.3e\n", (double)(entropy[1] - entropy[0])));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "relative entropy change: %.3e\n", (double)((entropy[1] - entropy[0]) / entropy[0])));
+  if (showerror) {
+    PetscReal error;
+    Vec       reference;
+
+    PetscCall(BurgersReference(burgers, t, PETSC_DEFAULT, &reference));
+    PetscCall(BurgersError(burgers, reference, &error));
+    PetscCall(VecDestroy(&reference));
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "error: %.6e\n", (double)error));
+  }
+
+  PetscCall(BurgersDestroy(&burgers));
+  PetscCall(PetscFinalize());
+  return 0;
+}
