@@ -81,13 +81,15 @@ static PetscErrorCode TSSetFromOptions_Relax(TS ts, TSRelaxOptionItems PetscOpti
 static PetscErrorCode TSView_Relax(TS ts, PetscViewer viewer)
 {
   Relax     relax;
-  PetscBool ascii;
+  PetscBool ascii, binary;
 
   PetscFunctionBegin;
   PetscCall(TSRelaxGet(ts, &relax));
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
+  PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERBINARY, &binary));
   if (ascii) PetscCall(TSRelaxViewASCII(relax, viewer));
-  if (relax->base.view) CallAsBase(ts, relax, relax->base.view(ts, viewer));
+  if (binary) PetscCall(TSRelaxViewBinary(ts, viewer));
+  else if (relax->base.view) CallAsBase(ts, relax, relax->base.view(ts, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -158,6 +160,7 @@ PetscErrorCode TSRelaxDerive(TS ts, TSType base, const RelaxMethod *method, Rela
   ts->ops->destroy        = TSDestroy_Relax;
   ts->ops->setfromoptions = TSSetFromOptions_Relax;
   ts->ops->view           = TSView_Relax;
+  ts->ops->load           = TSLoad_Relax;
   ts->ops->adjointsetup   = TSAdjointSetUp_Relax;
   ts->ops->forwardsetup   = TSForwardSetUp_Relax;
   if (ts->ops->adjointstep) ts->ops->adjointstep = TSAdjointStep_Relax;

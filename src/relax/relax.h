@@ -3,7 +3,8 @@
 
 #include "entropy/entropy.h"
 
-typedef struct _n_Relax *Relax;
+typedef struct _n_Relax        *Relax;
+typedef struct _n_RelaxArchive *RelaxArchive;
 
 typedef enum {
   RELAX_INITIAL,
@@ -53,6 +54,7 @@ typedef struct {
   PetscReal        eta;        /* of the new state */
   PetscReal        target[2];  /* what eta would be without rounding, as a sum of two numbers */
   PetscReal        tolerance;  /* a larger difference of entropies is not rounding */
+  PetscReal        noise;      /* the rounding error that was measured in a user's entropy, where it exceeded the expected one */
   PetscObjectId    id;         /* of the solution vector, to see whether somebody changes it */
   PetscObjectState state;
 } RelaxRecord;
@@ -70,6 +72,10 @@ typedef struct {
   PetscErrorCode (*accept)(TS, Relax, const RelaxStep *);
   /* F = u'(t) at the state Y, for a type whose TS has no function that gives it. */
   PetscErrorCode (*slope)(TS, PetscReal t, Vec Y, Vec F);
+  /* These two save or load, by TSRelaxArchiveInts() and its like. The type's own settings are loaded in TSLoad(), before there is a solution. */
+  PetscErrorCode (*settings)(TS, Relax, RelaxArchive);
+  /* What a step takes over from the last one. It is loaded after the first prepare(), unless the run restarts anyway. Without this, it does. */
+  PetscErrorCode (*history)(TS, Relax, RelaxArchive);
   PetscErrorCode (*reset)(TS, Relax);
   PetscErrorCode (*destroy)(TS, Relax);
 } RelaxMethod;
@@ -138,6 +144,11 @@ struct _n_Relax {
   char        failure[640];
   PetscErrorCode (*prestage)(TS, PetscReal); /* the user's */
 
+  /* From TSLoad() until they are used */
+  RelaxArchive archive;
+  Vec          storedweights; /* in the order of the file */
+  char         unstated[256]; /* the name of an entropy that has to be stated again */
+
   /* Work space, made when it is first needed */
   Vec       saved, integral, zero;
   PetscInt  nwork;
@@ -202,7 +213,31 @@ PETSC_INTERN PetscErrorCode TSRelaxDerive(TS, TSType base, const RelaxMethod *, 
 PETSC_INTERN PetscErrorCode  TSStep_Relax(TS);
 PETSC_INTERN PetscErrorCode  TSRelaxSaveOld(TS, Relax, RelaxStep *);
 PETSC_INTERN PetscErrorCode  TSRelaxStepBase(TS, Relax, RelaxStep *);
+PETSC_INTERN PetscErrorCode  TSRelaxSolutionTouched(TS, Relax, PetscBool *);
 PETSC_INTERN TSRelaxEstimate TSRelaxEstimateInUse(Relax);
+
+/* archive.c */
+PETSC_INTERN PetscErrorCode TSRelaxArchiveWrite(TS, PetscViewer, PetscErrorCode (*fill)(TS, RelaxArchive));
+PETSC_INTERN PetscErrorCode TSRelaxArchiveRead(TS, PetscViewer, RelaxArchive *);
+PETSC_INTERN PetscErrorCode TSRelaxArchiveDestroy(RelaxArchive *);
+PETSC_INTERN PetscBool      TSRelaxArchiveLoading(RelaxArchive);
+PETSC_INTERN PetscInt       TSRelaxArchiveLength(RelaxArchive, const char key[]);
+PETSC_INTERN PetscErrorCode TSRelaxArchiveInts(RelaxArchive, const char key[], PetscInt n, PetscInt values[]);
+PETSC_INTERN PetscErrorCode TSRelaxArchiveReals(RelaxArchive, const char key[], PetscInt n, PetscReal values[]);
+PETSC_INTERN PetscErrorCode TSRelaxArchiveBool(RelaxArchive, const char key[], PetscBool *value);
+PETSC_INTERN PetscErrorCode TSRelaxArchiveString(RelaxArchive, const char key[], const char *text[]);
+PETSC_INTERN PetscErrorCode TSRelaxArchiveChoice(RelaxArchive, const char key[], PetscInt n, const char *const names[], PetscInt *choice);
+PETSC_INTERN PetscErrorCode TSRelaxArchiveVec(RelaxArchive, const char key[], Vec X);
+PETSC_INTERN PetscErrorCode TSRelaxArchiveGetStored(RelaxArchive, const char key[], Vec *stored);
+PETSC_INTERN PetscErrorCode TSRelaxArchiveDistribute(Vec stored, Vec X);
+
+/* save.c, savebase.c */
+PETSC_INTERN PetscErrorCode TSRelaxViewBinary(TS, PetscViewer);
+PETSC_INTERN PetscErrorCode TSLoad_Relax(TS, PetscViewer);
+PETSC_INTERN PetscErrorCode TSRelaxResume(TS, Relax);
+PETSC_INTERN PetscErrorCode TSRelaxRequireEntropy(TS, Relax);
+PETSC_INTERN PetscErrorCode TSRelaxDistributeWeights(TS, Relax, Vec U);
+PETSC_INTERN PetscErrorCode TSRelaxArchiveBase(TS, const char base[], RelaxArchive);
 
 /* landing.c */
 PETSC_INTERN PetscReal TSRelaxWantedStep(TS, Relax);
@@ -215,6 +250,7 @@ PETSC_INTERN void      TSRelaxPlanNext(TS, Relax, PetscReal tried, PetscBool rej
 /* root.c */
 PETSC_INTERN void           TSRelaxLineSetUp(RelaxLine *, const EntropySums *, PetscReal at, PetscReal scale, PetscBool exactstep);
 PETSC_INTERN PetscErrorCode TSRelaxLineEvaluate(RelaxLine *, PetscReal gamma, PetscReal *r, PetscReal *slope);
+PETSC_INTERN PetscErrorCode TSRelaxLineProbe(RelaxLine *, PetscReal *noise, PetscBool *consistent);
 PETSC_INTERN PetscErrorCode TSRelaxLineSolve(RelaxLine *, PetscReal lower, PetscReal upper, RelaxRoot *);
 
 /* policy.c, projection.c */

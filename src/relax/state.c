@@ -40,6 +40,8 @@ static PetscErrorCode DestroyWork(Relax relax)
 PetscErrorCode TSRelaxResetRun(Relax relax)
 {
   PetscFunctionBegin;
+  if (relax->archive) relax->entropy.ts->steprestart = PETSC_TRUE;
+  PetscCall(TSRelaxArchiveDestroy(&relax->archive));
   PetscCall(TSRelaxEntropyReset(&relax->entropy));
   PetscCall(VecDestroy(&relax->saved));
   PetscCall(VecDestroy(&relax->integral));
@@ -59,6 +61,7 @@ static PetscErrorCode RelaxDestroy(TSRelaxDestroyArg arg)
 
   PetscFunctionBegin;
   PetscCall(TSRelaxResetRun(relax));
+  PetscCall(VecDestroy(&relax->storedweights));
   PetscCall(TSRelaxEntropyFinalize(&relax->entropy));
   PetscCall(TSRelaxMonitorDestroy(&relax->monitor));
   PetscCall(PetscFree(relax));

@@ -24,8 +24,13 @@ static PetscErrorCode Prepare(TS ts, Relax relax)
   PetscCheck(!ts->forward_solve, comm, PETSC_ERR_SUP,
              "Forward sensitivities of a relaxed method are not supported: the base method's would ignore gamma, and give a wrong gradient. Use "
              "-ts_relax_mode none for the whole run, or the plain type");
-  if (relax->mode != TS_RELAX_MODE_NONE) PetscCall(TSRelaxEntropySetUp(&relax->entropy, ts->vec_sol));
+  if (relax->mode != TS_RELAX_MODE_NONE) {
+    PetscCall(TSRelaxRequireEntropy(ts, relax));
+    PetscCall(TSRelaxDistributeWeights(ts, relax, ts->vec_sol));
+    PetscCall(TSRelaxEntropySetUp(&relax->entropy, ts->vec_sol));
+  }
   PetscCall(relax->method->prepare(ts, relax));
+  if (relax->archive) PetscCall(TSRelaxResume(ts, relax));
   if (ts->quadraturets && ts->costintegralfwd) {
     if (!relax->integral) PetscCall(VecDuplicate(ts->quadraturets->vec_sol, &relax->integral));
     PetscCall(VecCopy(ts->quadraturets->vec_sol, relax->integral));
@@ -193,18 +198,27 @@ static PetscErrorCode StepWithRetries(TS ts, Relax relax, PetscInt steps)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode StepRelaxed(TS ts, Relax relax)
+/* Whether this rank's part of the solution may have changed since the last step. */
+PetscErrorCode TSRelaxSolutionTouched(TS ts, Relax relax, PetscBool *touched)
 {
-  const PetscInt   steps    = ts->steps;
-  const PetscBool  rollback = ts->steprollback;
   PetscObjectId    id;
   PetscObjectState state;
-  PetscErrorCode   ierr;
 
   PetscFunctionBegin;
   PetscCall(PetscObjectGetId((PetscObject)ts->vec_sol, &id));
   PetscCall(PetscObjectStateGet((PetscObject)ts->vec_sol, &state));
-  relax->touched = (PetscBool)(id != relax->last.id || state != relax->last.state || TSRelaxRestarting(ts));
+  *touched = (PetscBool)(id != relax->last.id || state != relax->last.state || TSRelaxRestarting(ts));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode StepRelaxed(TS ts, Relax relax)
+{
+  const PetscInt  steps    = ts->steps;
+  const PetscBool rollback = ts->steprollback;
+  PetscErrorCode  ierr;
+
+  PetscFunctionBegin;
+  PetscCall(TSRelaxSolutionTouched(ts, relax, &relax->touched));
   PetscCall(Prepare(ts, relax));
   relax->wanted   = TSRelaxWantedStep(ts, relax);
   relax->stepping = PETSC_TRUE;
@@ -234,6 +248,7 @@ PetscErrorCode TSStep_Relax(TS ts)
   if (TSRelaxPassesThrough(relax)) {
     const PetscReal t = ts->ptime;
 
+    if (relax->archive) PetscCall(TSRelaxResetRun(relax));
     relax->step.old = NULL;
     PetscCall(relax->base.step(ts));
     relax->last = (RelaxRecord){.status = RELAX_PLAIN, .gamma = 1, .t = t, .h = ts->ptime - t, .end = ts->ptime};

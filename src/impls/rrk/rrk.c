@@ -17,6 +17,7 @@ typedef struct {
   PetscInt  generation; /* of the entropy whose production there is known; 0 means none */
   PetscReal production;
   PetscBool carried; /* this attempt takes its first production from there */
+  Vec       loaded;  /* the carried slope from a file, until a step has used it */
 } RRK;
 
 static PetscErrorCode Reset_RRK(PETSC_UNUSED TS ts, Relax relax)
@@ -25,6 +26,7 @@ static PetscErrorCode Reset_RRK(PETSC_UNUSED TS ts, Relax relax)
 
   PetscFunctionBegin;
   PetscCall(VecDestroy(&rrk->first));
+  PetscCall(VecDestroy(&rrk->loaded));
   PetscCall(PetscMemzero(rrk, sizeof(*rrk)));
   relax->step.old = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -68,7 +70,7 @@ static PetscErrorCode ObserveSlope(PETSC_UNUSED TS ts, PETSC_UNUSED PetscReal t,
 
   for (PetscInt i = 0; i < rrk->s; i++)
     if (Y == rrk->Y[i]) rrk->F[i] = F;
-  return PETSC_SUCCESS;
+  return rrk->loaded && Y == rrk->Y[0] ? VecCopy(rrk->loaded, F) : PETSC_SUCCESS;
 }
 
 /* The base comes here for its final update. If no callback can have changed a stage, the first one is the old state, and the slopes give the others. */
@@ -95,6 +97,13 @@ static PetscErrorCode TSEvaluateStep_RRK(TS ts, PetscInt order, Vec X, PetscBool
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscBool CanCarry(Relax relax, const RRK *rrk)
+{
+  const PetscBool known = (PetscBool)(relax->entropy.path && rrk->generation == relax->entropy.generation);
+
+  return (PetscBool)(relax->last.status != RELAX_PROJECTED && (known || TSRelaxEstimateInUse(relax) != TS_RELAX_ESTIMATE_STAGES));
+}
+
 /* The base is about to reuse its last slope, which belongs to a state that was never accepted. f_1 + gamma (f_s - f_1) is within O(h^(p+1)) of the right one.
    This waits until the next step, as interpolation needs the slopes as they were. */
 static PetscErrorCode CarrySlope(TS ts, Relax relax, RRK *rrk, const RelaxStep *step)
@@ -105,7 +114,7 @@ static PetscErrorCode CarrySlope(TS ts, Relax relax, RRK *rrk, const RelaxStep *
   PetscFunctionBegin;
   rrk->pending = rrk->carried = PETSC_FALSE;
   if (!reused) PetscFunctionReturn(PETSC_SUCCESS);
-  if (relax->last.status == RELAX_PROJECTED || (stages && rrk->generation != relax->entropy.generation)) {
+  if (!CanCarry(relax, rrk)) {
     PetscCall(TSComputeRHSFunction(ts, ts->ptime, ts->vec_sol, rrk->F[rrk->s - 1]));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
@@ -125,12 +134,14 @@ static PetscErrorCode Attempt_RRK(TS ts, Relax relax, RelaxStep *step)
   PetscFunctionBegin;
   if (!rrk->tapped && rrk->fsal) ts->steprestart = PETSC_TRUE; /* so that the base evaluates every slope */
   PetscCall(CarrySlope(ts, relax, rrk, step));
+  if (rrk->loaded) rrk->carried = (PetscBool)(step->estimate == TS_RELAX_ESTIMATE_STAGES);
   if (ts->prestage || ts->poststage) PetscCall(TSRelaxSaveOld(ts, relax, step));
   if (learn) PetscCall(TSRelaxTapBegin(ts, &tap));
   if (!step->old) ts->ops->evaluatestep = TSEvaluateStep_RRK;
   ierr                  = TSRelaxStepBase(ts, relax, step);
   ts->ops->evaluatestep = relax->base.evaluatestep;
   if (learn) PetscCall(TSRelaxTapEnd(&tap));
+  PetscCall(VecDestroy(&rrk->loaded));
   PetscCall(ierr);
   if (ts->reason < 0) PetscFunctionReturn(PETSC_SUCCESS);
   if (learn) rrk->tapped = PETSC_TRUE;
@@ -171,6 +182,30 @@ static PetscErrorCode Accept_RRK(PETSC_UNUSED TS ts, Relax relax, const RelaxSte
   return PETSC_SUCCESS;
 }
 
+/* The base's slopes are not known before its first step, so the tap puts a loaded one in place. */
+static PetscErrorCode History_RRK(TS ts, Relax relax, RelaxArchive archive)
+{
+  RRK *rrk = (RRK *)relax->data;
+  Vec *work;
+
+  PetscFunctionBegin;
+  if (TSRelaxArchiveLoading(archive)) {
+    if (TSRelaxArchiveLength(archive, "rk slope") < 0 || !relax->last.generation) PetscFunctionReturn(PETSC_SUCCESS);
+    if (TSRelaxArchiveLength(archive, "rk production") >= 0) PetscCall(TSRelaxArchiveReals(archive, "rk production", 1, &rrk->production));
+    else if (TSRelaxEstimateInUse(relax) == TS_RELAX_ESTIMATE_STAGES) PetscFunctionReturn(PETSC_SUCCESS);
+    PetscCall(VecDuplicate(ts->vec_sol, &rrk->loaded));
+    PetscCall(TSRelaxArchiveVec(archive, "rk slope", rrk->loaded));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (!rrk->pending || !relax->entropy.path || !CanCarry(relax, rrk)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TSRelaxGetWork(ts, relax, 1, &work));
+  PetscCall(VecCopy(rrk->F[rrk->s - 1], work[0]));
+  PetscCall(TSRelaxEntropyStretch(&relax->entropy, relax->last.gamma, rrk->F[0], work[0]));
+  PetscCall(TSRelaxArchiveVec(archive, "rk slope", work[0]));
+  if (rrk->generation) PetscCall(TSRelaxArchiveReals(archive, "rk production", 1, &rrk->production));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /*MC
   TSRRK - Relaxed explicit Runge-Kutta methods
 
@@ -184,10 +219,15 @@ static PetscErrorCode Accept_RRK(PETSC_UNUSED TS ts, Relax relax, const RelaxSte
 M*/
 PetscErrorCode TSCreate_RRK(TS ts)
 {
-  static const RelaxMethod method = {
-    .plansstops = PETSC_TRUE, .prepare = Prepare_RRK, .attempt = Attempt_RRK, .amend = Amend_RRK, .accept = Accept_RRK, .reset = Reset_RRK};
-  Relax relax;
-  RRK  *rrk;
+  static const RelaxMethod method = {.plansstops = PETSC_TRUE,
+                                     .prepare    = Prepare_RRK,
+                                     .attempt    = Attempt_RRK,
+                                     .amend      = Amend_RRK,
+                                     .accept     = Accept_RRK,
+                                     .history    = History_RRK,
+                                     .reset      = Reset_RRK};
+  Relax                    relax;
+  RRK                     *rrk;
 
   PetscFunctionBegin;
   PetscCall(TSRelaxDerive(ts, TSRK, &method, &relax));
