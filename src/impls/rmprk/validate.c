@@ -1,0 +1,76 @@
+/* Checks of the user's levels. Each error is raised on all ranks, and names the points at fault. */
+#include "settings.h"
+
+#define LISTED 8 /* ranges of indices in a message */
+
+/* The first ranges of indices that have some fault. */
+typedef struct {
+  PetscInt count, nranges, range[LISTED][2];
+} Faults;
+
+static void FaultsAddRange(Faults *faults, PetscInt first, PetscInt last)
+{
+  if (faults->nranges && faults->range[faults->nranges - 1][1] == first - 1) faults->range[faults->nranges - 1][1] = last;
+  else if (faults->nranges < LISTED) {
+    faults->range[faults->nranges][0]   = first;
+    faults->range[faults->nranges++][1] = last;
+  }
+}
+
+static void FaultsAdd(Faults *faults, PetscInt index)
+{
+  FaultsAddRange(faults, index, index);
+  faults->count++;
+}
+
+/* Lists the faults of all ranks, as "3-5, 9 (4 in all)". The text is empty if there are none. */
+static PetscErrorCode FaultsList(MPI_Comm comm, const Faults *mine, char text[], size_t size)
+{
+  const PetscMPIInt length = (PetscMPIInt)(sizeof(Faults) / sizeof(PetscInt));
+  Faults            all    = {0}, *each;
+  PetscMPIInt       ranks;
+  PetscInt          listed = 0;
+  char              item[64];
+
+  PetscFunctionBegin;
+  text[0] = 0;
+  PetscCallMPI(MPI_Allreduce(&mine->count, &all.count, 1, MPIU_INT, MPI_SUM, comm));
+  if (!all.count) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  PetscCall(PetscMalloc1(ranks, &each));
+  PetscCallMPI(MPI_Allgather(mine, length, MPIU_INT, each, length, MPIU_INT, comm));
+  for (PetscMPIInt r = 0; r < ranks; r++)
+    for (PetscInt i = 0; i < each[r].nranges; i++) FaultsAddRange(&all, each[r].range[i][0], each[r].range[i][1]);
+  PetscCall(PetscFree(each));
+  for (PetscInt i = 0; i < all.nranges; i++) {
+    const PetscInt first = all.range[i][0], last = all.range[i][1];
+
+    if (first == last) PetscCall(PetscSNPrintf(item, sizeof(item), "%s%" PetscInt_FMT, i ? ", " : "", first));
+    else PetscCall(PetscSNPrintf(item, sizeof(item), "%s%" PetscInt_FMT "-%" PetscInt_FMT, i ? ", " : "", first, last));
+    PetscCall(PetscStrlcat(text, item, size));
+    listed += last - first + 1;
+  }
+  PetscCall(PetscSNPrintf(item, sizeof(item), "%s (%" PetscInt_FMT " in all)", listed < all.count ? ", ..." : "", all.count));
+  PetscCall(PetscStrlcat(text, item, size));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TSRMPRKCheckScales(TS ts, Vec scales, PetscBool limits)
+{
+  MPI_Comm           comm   = PetscObjectComm((PetscObject)ts);
+  Faults             faults = {0};
+  const PetscScalar *x;
+  PetscInt           start, end;
+  char               list[512];
+
+  PetscFunctionBegin;
+  PetscCall(VecGetOwnershipRange(scales, &start, &end));
+  PetscCall(VecGetArrayRead(scales, &x));
+  for (PetscInt i = 0; i < end - start; i++)
+    if (!(PetscRealPart(x[i]) > 0) || PetscIsInfOrNanScalar(x[i]) || PetscImaginaryPart(x[i]) != 0) FaultsAdd(&faults, start + i);
+  PetscCall(VecRestoreArrayRead(scales, &x));
+  PetscCall(FaultsList(comm, &faults, list, sizeof(list)));
+  PetscCheck(!list[0], comm, PETSC_ERR_ARG_OUTOFRANGE, "The %s are not positive and finite at the points %s. Give such a number for every point",
+             limits ? "step limits" : "cell sizes", list);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
