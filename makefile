@@ -1,9 +1,12 @@
-# make [all | lib | demo | test | bench | papers | lint | info | clean] [BUILD=dir] [SANITIZE=address,undefined] [WERROR=1]
+# make [all | lib | demo | test | bench | papers | lint | install | uninstall | dist | info | clean]; docs/install.md describes the variables.
 # PETSc is found through PETSC_DIR and PETSC_ARCH if they are set, and otherwise by pkg-config.
 
 BUILD  ?= build
+PREFIX ?= /usr/local
 CFLAGS ?= -O3 -g
-JOBS   ?= $(shell getconf _NPROCESSORS_ONLN 2>/dev/null || echo 2)
+JOBS   ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN 2>/dev/null || echo 2)
+
+VERSION := $(shell awk '/define PETSCRELAX_VERSION_[A-Z]*OR / { printf "%s%s", dot, $$3; dot = "." }' include/petscrelax.h)
 
 PETSC_PC := $(if $(PETSC_DIR),$(firstword $(wildcard $(foreach d,$(PETSC_DIR)/$(PETSC_ARCH) $(PETSC_DIR),$(d)/lib/pkgconfig/petsc.pc $(d)/lib/pkgconfig/PETSc.pc))),petsc)
 petsc     = $(if $(PETSC_PC),$(shell pkg-config $(1) $(PETSC_PC) 2>/dev/null))
@@ -14,7 +17,8 @@ PETSC_LIBS    := $(call petsc,--libs) -Wl,-rpath,$(call petsc,--variable=libdir)
 ifeq ($(origin CC),default)
   CC := $(or $(call petsc,--variable=ccompiler),mpicc)
 endif
-COMPLEX := $(shell grep -qs 'define PETSC_USE_COMPLEX' $(addsuffix /petscconf.h,$(filter /%,$(PETSC_CFLAGS))) /dev/null && echo yes)
+petsc_has = $(shell export PETSC_DIR='$(PETSC_DIR)' PETSC_ARCH='$(PETSC_ARCH)'; . scripts/find.sh; petsc_has $(1) 2>/dev/null && echo yes)
+COMPLEX  := $(call petsc_has,PETSC_USE_COMPLEX)
 
 SANITIZER := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer)
 WARNINGS  := -Wall -Wextra $(if $(WERROR),-Werror)
@@ -27,6 +31,7 @@ buildable = $(if $(COMPLEX),$(shell grep -L 'requires:.* real' $(1) /dev/null | 
 objects   = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
 LIBRARY    := $(BUILD)/lib/libpetscrelax.so
+ARCHIVE    ?= petscrelax-$(VERSION).tar.gz
 LIB_SRC    := $(wildcard src/*.c src/*/*.c src/*/*/*.c)
 EXAMPLES   := $(patsubst examples/%/main.c,%,$(call buildable,$(wildcard examples/*/main.c)))
 SHARED_SRC := $(filter-out %/main.c,$(wildcard $(EXAMPLES:%=examples/%/*.c))) $(wildcard test/support/*.c)
@@ -35,25 +40,35 @@ PAPERS     ?= $(wildcard test/papers/*.c test/papers/*.sh)
 BENCHMARKS ?= $(wildcard test/bench/*.c)
 programs    = $(patsubst %.c,$(BUILD)/%,$(call buildable,$(filter %.c,$(1))))
 
-export BUILD SANITIZE
+export BUILD SANITIZE QUICK
 
-.PHONY: all lib demo test bench papers lint info clean prerequisites petsc test-programs bench-programs papers-programs
+.PHONY: all lib demo test bench papers lint install uninstall dist info clean petsc test-programs bench-programs papers-programs
 .SECONDARY:
 .SECONDEXPANSION:
 .DELETE_ON_ERROR:
 
+# A target that first installs what is missing builds in a second make, which finds it.
+REMAKE = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS)) PREPARED=yes
+
+ifeq ($(PETSC_VERSION)$(PREPARED),)
+all lib:
+	@scripts/prerequisites
+	+@$(REMAKE) $@
+else
 all: lib $(EXAMPLES:%=$(BUILD)/bin/%)
 lib: $(LIBRARY)
+endif
 
 petsc:
 ifeq ($(PETSC_VERSION),)
 	@scripts/prerequisites --explain
 endif
 
-# Another PETSc or other flags rebuild everything.
+# Another PETSc or other flags rebuild everything. One that is too old stops here, with one message.
+FLAGS = $(subst ',,$(PETSC_VERSION) $(COMPILE) $(LINK) $(PETSC_LIBS))
 $(BUILD)/flags: petsc
 	@mkdir -p $(@D)
-	@echo '$(COMPILE) $(LINK) $(PETSC_LIBS)' | cmp -s - $@ || echo '$(COMPILE) $(LINK) $(PETSC_LIBS)' > $@
+	@echo '$(FLAGS)' | cmp -s - $@ || { echo '#include "compat.h"' | $(COMPILE) -Isrc -Wfatal-errors -E -xc - >/dev/null && echo '$(FLAGS)' >$@; }
 
 quiet = $(if $(V),,@echo '  $(1) $@';) mkdir -p $(@D);
 
@@ -83,38 +98,50 @@ test-programs: all $(call programs,$(TESTS))
 papers-programs: all $(call programs,$(PAPERS))
 bench-programs: all $(call programs,$(BENCHMARKS))
 
-# These four first install what is missing, and so build in a second make, which finds it.
-REMAKE = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
-
-prerequisites:
+demo:
 	@scripts/prerequisites
-
-demo: prerequisites
-	@$(REMAKE) $(BUILD)/bin/burgers
+	+@$(REMAKE) $(BUILD)/bin/burgers
 	@scripts/demo
 
-test: prerequisites
-	@$(REMAKE) test-programs
-	@prove --exec test/run $(PROVE_FLAGS) $(TESTS)
+test:
+	@scripts/prerequisites test
+	+@$(REMAKE) test-programs
+	@test/suite -j$(JOBS) $(PROVE_FLAGS) $(TESTS)
 
-papers: prerequisites
-	@$(REMAKE) papers-programs
-	@prove --exec test/run --verbose $(PAPERS)
+papers:
+	@scripts/prerequisites papers
+	+@$(REMAKE) papers-programs
+	@test/suite --verbose $(PROVE_FLAGS) $(PAPERS)
 
-bench: prerequisites
-	@$(REMAKE) bench-programs
+bench:
+	@scripts/prerequisites
+	+@$(REMAKE) bench-programs
 	@test/bench/run $(BENCHMARKS)
 
 lint: petsc
 	@JOBS=$(JOBS) scripts/lint $(FILES) -- -Wall -Wextra -Iinclude $(LIB_FLAGS) $(PETSC_CFLAGS) $(patsubst -I%,-isystem %,$(filter -I%,$(shell $(CC) -show 2>/dev/null)))
 
+install: $(LIBRARY)
+	@VERSION=$(VERSION) scripts/install install '$(DESTDIR)' '$(PREFIX)'
+
+uninstall:
+	@scripts/install uninstall '$(DESTDIR)' '$(PREFIX)'
+
+# The files that git tracks, or outside a checkout all that make did not make.
+dist:
+	@mkdir -p $(BUILD)
+	@if [ -e .git ]; then git ls-files; else find . \( -path './build*' -o -path './$(BUILD)' -o -name __pycache__ -o -name 'petscrelax-*.tar.gz' \) -prune \
+	  -o -type f -print | cut -c 3- | sort; fi >$(BUILD)/manifest
+	tar -czf $(ARCHIVE) --owner=0 --group=0 --transform 's,^,petscrelax-$(VERSION)/,' -T $(BUILD)/manifest
+
 info: petsc
-	@echo 'PETSc:   $(PETSC_VERSION), $(if $(COMPLEX),complex,real), from $(call petsc,--variable=prefix)'
+	@echo 'PETSc:   $(PETSC_VERSION), $(if $(COMPLEX),complex,real), $(if $(call petsc_has,PETSC_USE_64BIT_INDICES),64,32)-bit indices,' \
+	  '$(if $(call petsc_has,PETSC_USE_DEBUG),debug,optimised), from $(call petsc,--variable=prefix)'
 	@echo 'compile: $(COMPILE)'
 	@echo 'link:    $(LINK) $(PETSC_LIBS)'
 	@echo 'build:   $(BUILD)'
 
 clean:
-	rm -rf $(addprefix $(BUILD)/,obj lib bin test flags)
+	rm -rf $(addprefix $(BUILD)/,obj lib bin test figures flags manifest)
 
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -5,18 +5,10 @@ root=$PWD
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-PETSC_PC=petsc
-for pc in "${PETSC_DIR:-}"/lib/pkgconfig/[pP][eE][tT][sS]c.pc "${PETSC_DIR:-}/${PETSC_ARCH:-}"/lib/pkgconfig/[pP][eE][tT][sS]c.pc; do
-  if [ -n "${PETSC_DIR:-}" ] && [ -f "$pc" ]; then PETSC_PC=$pc; fi
-done
+. scripts/find.sh
 
-# petsc_has MACRO: whether petscconf.h defines it
-petsc_has() {
-  for flag in $(pkg-config --cflags-only-I "$PETSC_PC"); do
-    if grep -qsw "define $1" "${flag#-I}/petscconf.h"; then return 0; fi
-  done
-  return 1
-}
+# Two runs of Open MPI that start at once race to make the same session directory.
+export TMPDIR="$scratch"
 
 # PETSc's own allocator finds the leaks, in a debug build. MPI keeps memory that a leak sanitizer would report.
 if petsc_has PETSC_USE_DEBUG; then export PETSC_OPTIONS="-malloc_dump"; fi
@@ -67,12 +59,15 @@ check_error() {
 
 skip() { echo "ok - $1 # SKIP $2"; }
 
-# python_with MODULE: the first Python that has it. Debian's packages serve /usr/bin/python3 alone.
-python_with() {
-  for python in python3 /usr/bin/python3; do
-    if "$python" -c "import importlib.util as u, sys; sys.exit(not u.find_spec('$1'))" 2>/dev/null; then echo "$python" && return; fi
-  done
-  return 1
+# need TOOL...: ends the test as skipped if one is missing. A reason that starts with "missing" fails CI.
+need() {
+  for tool; do have "$tool" || { skip "the rest" "missing $tool" && exit 0; }; done
+}
+
+# compile PROGRAM SOURCE [ARGUMENTS]: builds a C program against this build's PETSc, with its sanitizers, and not linked to the plugin
+compile() {
+  # shellcheck disable=SC2046
+  "$(petsc --variable=ccompiler)" ${SANITIZE:+"-fsanitize=$SANITIZE"} -o "$@" $(petsc --cflags-only-I --libs) -Wl,-rpath,"$(petsc --variable=libdir)" -lm
 }
 
 # figure NAME TABLE [OPTIONS]: draws $BUILD/figures/NAME.png with test/papers/figure.py
