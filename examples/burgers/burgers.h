@@ -51,6 +51,7 @@ PetscInt BurgersMeshLocate(const BurgersMesh *mesh, PetscInt e, PetscReal *left,
 
 /* operators.c: q' = R(q), or split as q' - L q = R(q) - L q, with L linearised about the state that BurgersFreeze() saw. */
 PetscErrorCode BurgersRHSFunction(TS ts, PetscReal t, Vec Q, Vec R, void *ctx);
+PetscErrorCode BurgersRHSFunctionLocal(DMDALocalInfo *info, PetscReal t, void *q, void *r, void *ctx);
 PetscErrorCode BurgersRHSJacobian(TS ts, PetscReal t, Vec Q, Mat A, Mat P, void *ctx);
 PetscErrorCode BurgersFreeze(TS ts);
 PetscErrorCode BurgersExplicitPart(TS ts, PetscReal t, Vec Q, Vec R, void *ctx);

@@ -58,12 +58,18 @@ PetscInt BurgersMeshLocate(const BurgersMesh *mesh, PetscInt e, PetscReal *left,
   return band;
 }
 
-/* A multirate method visits an element of half the size twice as often. */
+/* A multirate method visits an element of half the size twice as often, and so too the two buffer elements beside it. */
 static PetscInt64 Work(const BurgersMesh *mesh, PetscBool multirate, PetscInt e)
 {
-  PetscReal left, size;
+  PetscInt level = 0;
 
-  return multirate ? (PetscInt64)1 << BurgersMeshLocate(mesh, e, &left, &size) : 1;
+  for (PetscInt near = e - 2; multirate && near <= e + 2; near++) {
+    PetscReal      left, size;
+    const PetscInt band = BurgersMeshLocate(mesh, (near + mesh->elements) % mesh->elements, &left, &size);
+
+    level = PetscMax(level, band);
+  }
+  return (PetscInt64)1 << level;
 }
 
 PetscErrorCode BurgersMeshCreateDM(MPI_Comm comm, const BurgersMesh *mesh, PetscBool multirate, DM *dm)

@@ -116,6 +116,16 @@ PetscErrorCode BurgersRHSFunction(PETSC_UNUSED TS ts, PETSC_UNUSED PetscReal t, 
   return Evaluate((Burgers *)ctx, PETSC_FALSE, Q, NULL, R);
 }
 
+/* R(q) on the elements of info alone: a multirate method asks for those that are due. */
+PetscErrorCode BurgersRHSFunctionLocal(DMDALocalInfo *info, PETSC_UNUSED PetscReal t, void *q, void *r, void *ctx)
+{
+  const Burgers *burgers = (const Burgers *)ctx;
+  const PetscInt first   = BURGERS_NODES * info->xs;
+
+  NonlinearRun(burgers->dissipative, info->xm, burgers->scale + (info->xs - burgers->begin), (const PetscScalar *)q + first, (PetscScalar *)r + first);
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode BurgersExplicitPart(PETSC_UNUSED TS ts, PETSC_UNUSED PetscReal t, Vec Q, Vec R, void *ctx)
 {
   return Evaluate((Burgers *)ctx, PETSC_TRUE, Q, NULL, R);

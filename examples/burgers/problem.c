@@ -83,6 +83,27 @@ static PetscErrorCode SetSolverDefaults(TS ts)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* TSRMPRK works out its levels from the sizes. A face flux reads one node on each side, so a buffer of one element keeps the mass. */
+static PetscErrorCode SetLevels(Burgers *burgers)
+{
+  PetscScalar *size;
+  DM           elements;
+  Vec          Sizes;
+
+  PetscFunctionBeginUser;
+  PetscCall(DMDACreateCompatibleDMDA(burgers->dm, 1, &elements));
+  PetscCall(DMCreateGlobalVector(elements, &Sizes));
+  PetscCall(VecGetArray(Sizes, &size));
+  for (PetscInt e = 0; e < burgers->end - burgers->begin; e++) size[e] = 2 / burgers->scale[e];
+  PetscCall(VecRestoreArray(Sizes, &size));
+  PetscCall(TSRMPRKSetCellSizes(burgers->ts, Sizes));
+  PetscCall(TSRMPRKSetBufferWidth(burgers->ts, 1));
+  PetscCall(TSRMPRKSetRHSFunctionLocal(burgers->ts, BurgersRHSFunctionLocal, burgers));
+  PetscCall(VecDestroy(&Sizes));
+  PetscCall(DMDestroy(&elements));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SetEquation(Burgers *burgers, Form form)
 {
   TS ts = burgers->ts;
@@ -136,6 +157,7 @@ PetscErrorCode BurgersCreate(MPI_Comm comm, Burgers **created)
   PetscCall(TSSetApplicationContext(ts, burgers));
   PetscCall(TSSetSolution(ts, burgers->Q));
   PetscCall(SetEquation(burgers, form));
+  if (form == MULTIRATE) PetscCall(SetLevels(burgers));
   if (limiter) PetscCall(TSSetPostStep(ts, BurgersLimit));
 
   /* This is all that relaxation needs. Other types ignore it. */
