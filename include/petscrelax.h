@@ -115,6 +115,25 @@ typedef enum {
   TS_RELAX_COUNTER_EVALUATIONS
 } TSRelaxCounter;
 
+/*E
+  TSRelaxSIMD - The instruction set of the fused kernels
+
+  Values:
++ `TS_RELAX_SIMD_AUTO`    - the widest that the processor has
+. `TS_RELAX_SIMD_GENERIC` - what the compiler's flags allow, such as SSE2 or NEON
+. `TS_RELAX_SIMD_AVX2`    - AVX2 with FMA
+- `TS_RELAX_SIMD_AVX512`  - AVX-512
+
+.seealso: `TSRelaxSetSIMD()`
+E*/
+typedef enum {
+  TS_RELAX_SIMD_AUTO,
+  TS_RELAX_SIMD_GENERIC,
+  TS_RELAX_SIMD_AVX2,
+  TS_RELAX_SIMD_AVX512
+} TSRelaxSIMD;
+PETSCRELAX_EXTERN const char *const TSRelaxSIMDs[];
+
 typedef const char *TSRelaxEntropyType;
 #define TSRELAXENTROPYQUADRATIC    "quadratic"
 #define TSRELAXENTROPYEXP          "exp"
@@ -183,6 +202,8 @@ PETSCRELAX_EXTERN PetscErrorCode TSRelaxSetOnFailure(TS, TSRelaxOnFailure);
 PETSCRELAX_EXTERN PetscErrorCode TSRelaxGetOnFailure(TS, TSRelaxOnFailure *);
 PETSCRELAX_EXTERN PetscErrorCode TSRelaxSetFused(TS, PetscBool);
 PETSCRELAX_EXTERN PetscErrorCode TSRelaxGetFused(TS, PetscBool *);
+PETSCRELAX_EXTERN PetscErrorCode TSRelaxSetSIMD(TS, TSRelaxSIMD);
+PETSCRELAX_EXTERN PetscErrorCode TSRelaxGetSIMD(TS, TSRelaxSIMD *);
 PETSCRELAX_EXTERN PetscErrorCode TSRelaxSetMonitor(TS, PetscViewer, PetscViewerFormat);
 PETSCRELAX_EXTERN PetscErrorCode TSRelaxGetMonitor(TS, PetscViewer *, PetscViewerFormat *);
 PETSCRELAX_EXTERN PetscErrorCode TSRelaxSetMonitorDraw(TS, PetscBool);
