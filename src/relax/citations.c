@@ -4,10 +4,12 @@
 static const char *const Entries[] = {
   "@article{ranocha2020relaxation,\n"
   "  title   = {Relaxation {R}unge--{K}utta Methods: Fully Discrete Explicit Entropy-Stable Schemes for the Compressible {E}uler and {N}avier--{S}tokes Equations},\n"
-  "  author  = {Ranocha, H. and Sayyari, M. and Dalcin, L. and Parsani, M. and Ketcheson, D. I.},\n"
+  "  author  = {Ranocha, Hendrik and Sayyari, Mohammed and Dalcin, Lisandro and Parsani, Matteo and Ketcheson, David I.},\n"
   "  journal = {SIAM Journal on Scientific Computing},\n"
   "  volume  = {42},\n"
+  "  number  = {2},\n"
   "  pages   = {A612--A638},\n"
+  "  doi     = {10.1137/19M1263480},\n"
   "  year    = {2020}\n}\n"
   "@misc{renstrom2023relaxation,\n"
   "  title  = {Relaxation {R}unge--{K}utta Methods and Entropy Stability},\n"
@@ -25,18 +27,27 @@ static const char *const Entries[] = {
   "  title   = {Entropy-Preserving and Entropy-Stable Relaxation {IMEX} and Multirate Time-Stepping Methods},\n"
   "  author  = {Kang, Shinhoo and Constantinescu, Emil M.},\n"
   "  journal = {Journal of Scientific Computing},\n"
+  "  volume  = {93},\n"
+  "  doi     = {10.1007/s10915-022-01982-w},\n"
   "  year    = {2022}\n}\n",
 
   "@article{constantinescu2022implicit,\n"
   "  title   = {Implicit Extensions of an Explicit Multirate {R}unge--{K}utta Scheme},\n"
   "  author  = {Constantinescu, Emil M.},\n"
   "  journal = {Applied Mathematics Letters},\n"
+  "  volume  = {128},\n"
+  "  pages   = {107871},\n"
+  "  doi     = {10.1016/j.aml.2021.107871},\n"
   "  year    = {2022}\n}\n",
 
   "@article{ranocha2020general,\n"
   "  title   = {General Relaxation Methods for Initial-Value Problems with Application to Multistep Schemes},\n"
   "  author  = {Ranocha, Hendrik and L{\\'o}czi, Lajos and Ketcheson, David I.},\n"
   "  journal = {Numerische Mathematik},\n"
+  "  volume  = {146},\n"
+  "  number  = {4},\n"
+  "  pages   = {875--906},\n"
+  "  doi     = {10.1007/s00211-020-01158-4},\n"
   "  year    = {2020}\n}\n"};
 
 static PetscBool Cited[PETSC_STATIC_ARRAY_LENGTH(Entries)];
