@@ -26,8 +26,8 @@ COMPILE    = $(CC) $(WARNINGS) $(SANITIZER) -Iinclude $(PETSC_CFLAGS) $(CPPFLAGS
 LINK       = $(CC) $(SANITIZER) $(CFLAGS) $(LDFLAGS)
 LIB_FLAGS := -Isrc -fPIC -fvisibility=hidden -fopenmp-simd
 
-# A program whose main file says "requires: real" is not built for complex scalars.
-buildable = $(if $(COMPLEX),$(shell grep -L 'requires:.* real' $(1) /dev/null | grep -v /dev/null),$(1))
+# A program whose main file says "requires: real" or "requires: complex" is built for those scalars alone.
+buildable = $(if $(1),$(shell grep -L 'requires:[a-z ]* $(if $(COMPLEX),real,complex)' $(1)))
 objects   = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
 LIBRARY    := $(BUILD)/lib/libpetscrelax.so
