@@ -167,6 +167,7 @@ typedef struct {
   PetscReal at;     /* otherwise: the last gamma that was sampled, */
   PetscReal value;  /* eta there, */
   PetscReal slope;  /* and its derivative */
+  PetscReal floor;  /* A lower bound on */
   PetscReal noise;  /* the usual rounding error in r, */
   PetscReal wide;   /* and a generous bound on it */
   PetscReal ulp;    /* the rounding error of eta itself */

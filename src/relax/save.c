@@ -132,9 +132,10 @@ static PetscErrorCode ArchiveEntropy(TS ts, Relax relax, RelaxArchive archive)
 
 static PetscErrorCode ArchiveSettings(TS ts, Relax relax, RelaxArchive archive)
 {
-  PetscInt  mode = relax->mode, estimate = relax->estimate, onfailure = relax->onfailure;
-  PetscReal bounds[]  = {relax->bounds[0], relax->bounds[1]};
-  PetscBool boundsset = relax->boundsset;
+  PetscInt    mode = relax->mode, estimate = relax->estimate, onfailure = relax->onfailure, order = relax->baseorder;
+  const char *base      = relax->basetype;
+  PetscReal   bounds[]  = {relax->bounds[0], relax->bounds[1]};
+  PetscBool   boundsset = relax->boundsset;
 
   PetscFunctionBegin;
   PetscCall(TSRelaxArchiveChoice(archive, "mode", TS_RELAX_MODE_NONE + 1, TSRelaxModes, &mode));
@@ -150,6 +151,12 @@ static PetscErrorCode ArchiveSettings(TS ts, Relax relax, RelaxArchive archive)
     relax->boundsset = boundsset;
   }
   PetscCall(ArchiveEntropy(ts, relax, archive));
+  PetscCall(TSRelaxArchiveString(archive, "base type", &base));
+  PetscCall(TSRelaxArchiveInts(archive, "base order", 1, &order));
+  if (TSRelaxArchiveLoading(archive)) {
+    PetscCall(TSRelaxSetBaseType(ts, base));
+    PetscCall(TSRelaxSetBaseOrder(ts, order));
+  }
   if (relax->method->settings) PetscCall(relax->method->settings(ts, relax, archive));
   PetscCall(TSRelaxArchiveBase(ts, relax->basename, archive));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -173,11 +173,8 @@ static PetscErrorCode Accept_RRK(PETSC_UNUSED TS ts, Relax relax, const RelaxSte
   rrk->pending    = (PetscBool)(rrk->fsal && rrk->tapped);
   rrk->generation = 0;
   if (rrk->pending && step->estimate == TS_RELAX_ESTIMATE_STAGES) {
-    const PetscReal start = step->sums.production[0], end = step->sums.production[rrk->s - 1];
-
     rrk->generation = relax->entropy.generation;
-    rrk->production = start + relax->last.gamma * (end - start);
-    if (start <= 0 && end <= 0) rrk->production = PetscMin(rrk->production, 0);
+    rrk->production = TSRelaxCarryProduction(step->sums.production[0], step->sums.production[rrk->s - 1], relax->last.gamma);
   }
   return PETSC_SUCCESS;
 }
