@@ -1,0 +1,149 @@
+/* What relaxation needs beside u_new: the old values, the bounds on gamma, and the entropy that the step should reach. */
+#include "rlmm.h"
+
+#define SHORTEST  PetscRealConstant(0.1) /* Relaxation from an earlier time leaves at least this fraction of the step. */
+#define MAX_SPEED 50                     /* With fixed coefficients, gamma stays within this factor of 1 by default. */
+
+/* sum_j weight_j eta(u_j) - eta(u_0), from the changes that the steps were held to, so that their rounding errors do not enter. */
+static PetscReal Level(const LMM *lmm, const PetscReal weight[])
+{
+  PetscReal level = 0, sum = 0;
+
+  for (PetscInt j = 1; j < lmm->method->k; j++) {
+    level -= lmm->point[j - 1].change;
+    sum += weight[j] * level;
+  }
+  return sum;
+}
+
+static PetscErrorCode SetOldValues(TS ts, LMM *lmm, RelaxStep *step)
+{
+  const LMMSettings *settings           = lmm->settings;
+  const PetscReal   *alpha              = lmm->method->family == LMM_SSP ? lmm->formula.alpha : lmm->uniform.alpha;
+  PetscReal          nu[LMM_MAX_POINTS] = {0};
+  LMMSum             sum                = {0};
+
+  PetscFunctionBegin;
+  for (PetscInt j = 0; j < lmm->method->k; j++) nu[j] = lmm->oldvalues == TS_RLMM_OLD_VALUES_ALPHA ? alpha[j] : j < settings->m ? settings->nu[j] : 0;
+  TSRLMMBalance(nu);
+  for (PetscInt j = 1; j < lmm->method->k; j++) {
+    TSRLMMSumAdd(&sum, nu[j], lmm->point[j].U);
+    step->lag += nu[j] * (lmm->point[0].time - lmm->point[j].time);
+  }
+  if (!sum.n) PetscFunctionReturn(PETSC_SUCCESS);
+  step->offset = Level(lmm, nu);
+  step->lower  = PetscMax(step->lower, 1 - (1 - SHORTEST) * lmm->h / (lmm->h + step->lag));
+  if (sum.n == 1 && nu[0] == 0) step->origin = sum.X[0];
+  else {
+    if (!lmm->origin) PetscCall(VecDuplicate(ts->vec_sol, &lmm->origin));
+    PetscCall(TSRLMMSumApply(&sum, nu[0], lmm->point[0].U, lmm->origin));
+    step->origin = lmm->origin;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The core finds gamma / speed. */
+static void SetFixedBounds(const LMM *lmm, RelaxStep *step)
+{
+  if (lmm->relax->boundsset) {
+    step->lower /= lmm->speed;
+    step->upper /= lmm->speed;
+  } else {
+    step->lower = PetscMax(step->lower, 1 / (MAX_SPEED * lmm->speed));
+    step->upper = PetscMin(step->upper, MAX_SPEED / lmm->speed);
+  }
+}
+
+/* How many of the stage estimate's terms, from the first on, belong to points of the history. */
+static PetscInt HistoryTerms(const LMM *lmm)
+{
+  return TSRLMMIsImplicit(lmm->method) ? 0 : lmm->starting ? 1 : lmm->method->k;
+}
+
+/* The method's own formula, applied to eta' = production. */
+static void StageTerms(TS ts, const LMM *lmm, RelaxStep *step)
+{
+  for (PetscInt j = 0; j < HistoryTerms(lmm); j++) {
+    step->Y[j] = lmm->point[j].measured ? NULL : lmm->point[j].U;
+    step->F[j] = lmm->point[j].F;
+  }
+  if (lmm->starting) return;
+  step->constant = Level(lmm, lmm->formula.alpha) - step->offset;
+  step->nterms   = HistoryTerms(lmm);
+  for (PetscInt j = 0; j < step->nterms; j++) step->weight[j] = lmm->h * lmm->formula.beta[j];
+  if (TSRLMMIsImplicit(lmm->method)) {
+    step->nterms    = 1;
+    step->weight[0] = lmm->h * lmm->formula.implicit;
+    step->Y[0]      = ts->vec_sol;
+    step->F[0]      = lmm->stage[0];
+  }
+}
+
+/* Each point's production is summed once, and kept. */
+void TSRLMMShareProductions(LMM *lmm, RelaxStep *step)
+{
+  if (step->estimate != TS_RELAX_ESTIMATE_STAGES) return;
+  for (PetscInt j = 0; j < HistoryTerms(lmm); j++) {
+    LMMPoint *point = &lmm->point[j];
+
+    if (point->measured) step->sums.production[j] = point->production;
+    point->production = step->sums.production[j];
+    point->measured   = PETSC_TRUE;
+  }
+}
+
+/* Gauss's rule on [0, 1] that has the method's order. Its weights are all 1 / n. */
+static PetscInt GaussPoints(const LMM *lmm, PetscReal x[2])
+{
+  const PetscReal spread = lmm->method->order > 2 ? 1 / PetscSqrtReal(12) : 0;
+
+  x[0] = PetscRealConstant(0.5) - spread;
+  x[1] = PetscRealConstant(0.5) + spread;
+  return spread > 0 ? 2 : 1;
+}
+
+static PetscErrorCode QuadratureTerms(TS ts, const LMM *lmm, RelaxStep *step)
+{
+  PetscReal x[2];
+  Vec      *work;
+
+  PetscFunctionBegin;
+  PetscCall(TSRelaxGetWork(ts, lmm->relax, 1, &work));
+  step->constant = -step->offset;
+  step->nterms   = GaussPoints(lmm, x);
+  for (PetscInt i = 0; i < step->nterms; i++) {
+    PetscCall(TSRLMMDense(lmm, x[i], lmm->Y));
+    PetscCall(TSRelaxComputeSlope(ts, lmm->relax, step->t + x[i] * lmm->h, lmm->Y, work[0]));
+    PetscCall(TSRelaxEntropyProduction(&lmm->relax->entropy, lmm->Y, work[0], &step->sums.production[i]));
+    step->weight[i] = lmm->h / (PetscReal)step->nterms;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TSRLMMEstimate(TS ts, LMM *lmm, RelaxStep *step)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscLogEventBegin(TSRELAX_Estimate, ts, 0, 0, 0));
+  if (!lmm->starting && lmm->settings->fixed) SetFixedBounds(lmm, step);
+  if (!lmm->starting && lmm->oldvalues != TS_RLMM_OLD_VALUES_LAST) PetscCall(SetOldValues(ts, lmm, step));
+  if (step->estimate == TS_RELAX_ESTIMATE_STAGES) StageTerms(ts, lmm, step);
+  if (step->estimate == TS_RELAX_ESTIMATE_QUADRATURE) PetscCall(QuadratureTerms(ts, lmm, step));
+  PetscCall(PetscLogEventEnd(TSRELAX_Estimate, ts, 0, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The same quadrature, of the user's integrand. */
+PetscErrorCode TSForwardCostIntegral_RLMM(TS ts)
+{
+  const LMM     *lmm = (const LMM *)ts->data;
+  PetscReal      x[2];
+  const PetscInt n = GaussPoints(lmm, x);
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < n; i++) {
+    PetscCall(TSRLMMDense(lmm, x[i], lmm->Y));
+    PetscCall(TSComputeRHSFunction(ts->quadraturets, lmm->from[0].time + x[i] * lmm->h, lmm->Y, ts->vec_costintegrand));
+    PetscCall(VecAXPY(ts->quadraturets->vec_sol, lmm->h / (PetscReal)n, ts->vec_costintegrand));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
