@@ -2,29 +2,22 @@
 #include "bench.h"
 #include "cheap.h"
 
-#define RK  .base = "-ts_type rk", .ours = "-ts_type rrk"
+#define RK  .create = CheapCreateTS, .base = "-ts_type rk"
+#define RRK RK, .ours = "-ts_type rrk"
 #define RK4 "-ts_rk_type 4"
 #define TOL " -ts_adapt_type basic -ts_rtol 1e-6 -ts_atol 1e-6"
 
 int main(int argc, char **argv)
 {
-  const PetscInt  sizes[] = {4000, 2000000};
   const BenchCase cases[] = {
-    {.name = "Cheapest RHS, RK4", RK, .options = RK4, .atmost = 1.20},
-    {.name = "Cheapest RHS, RK4, weights", RK, .options = RK4, .ctx = "weights", .atmost = 1.25},
-    {.name = "Cheapest RHS, 3bs, error control", RK, .options = "-ts_rk_type 3bs" TOL, .atmost = 1.25},
-    {.name = "Cheapest RHS, 5dp, error control", RK, .options = "-ts_rk_type 5dp" TOL, .atmost = 1.25},
-    {.name = "Cheapest RHS, RK4, Vec operations", .base = "-ts_type rk", .ours = "-ts_type rrk -ts_relax_fused false", .options = RK4, .atmost = 1.6},
+    {.name = "Cheapest RHS, RK4", RRK, .options = RK4, .atmost = 1.20},
+    {.name = "Cheapest RHS, RK4, weights", RRK, .options = RK4, .ctx = "weights", .atmost = 1.25},
+    {.name = "Cheapest RHS, 3bs, error control", RRK, .options = "-ts_rk_type 3bs" TOL, .atmost = 1.25},
+    {.name = "Cheapest RHS, 5dp, error control", RRK, .options = "-ts_rk_type 5dp" TOL, .atmost = 1.25},
+    {.name = "Cheapest RHS, RK4, Vec operations", RK, .ours = "-ts_type rrk -ts_relax_fused false", .options = RK4, .atmost = 1.6},
   };
 
   PetscCall(BenchBegin(&argc, &argv));
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++)
-    for (size_t j = 0; j < PETSC_STATIC_ARRAY_LENGTH(sizes); j++) {
-      BenchCase bench = cases[i];
-
-      bench.create = CheapCreateTS;
-      bench.size   = sizes[j];
-      PetscCall(BenchCompare(&bench));
-    }
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) PetscCall(BenchCompareSizes(cases[i], 4000, 2000000));
   return BenchEnd();
 }

@@ -18,7 +18,7 @@ typedef struct {
   void            *data;
   PetscReal        time, h; /* where it is, and its last step */
   PetscReal        drift;
-  PetscInt         steps;
+  PetscInt         steps, unscaled;
   double           reductions;
   double           cost[MAX_ROUNDS], perstep[MAX_ROUNDS]; /* seconds per unit of time, and per step */
 } Contender;
@@ -145,7 +145,10 @@ static PetscErrorCode Trial(const BenchCase *bench, Contender c[2], double secon
   } while ((now - began < seconds || *rounds < MIN_ROUNDS) && *rounds < MAX_ROUNDS && end + 2 * PetscMax(interval, c[1].h) < c[1].ts->max_time);
   for (int i = 1; i >= 0; i--) {
     PetscReal eta, drift;
+    PetscInt  unscaled;
 
+    PetscCall(TSRelaxGetCounter(c[i].ts, TS_RELAX_COUNTER_ROUNDING, &unscaled));
+    c[i].unscaled += unscaled;
     PetscCall(Measure(c, i, &eta));
     drift = (eta - first[i]) / PetscAbsReal(first[i]);
     if (PetscIsNanReal(drift) || c[i].drift == 0 || (bench->dissipative ? drift > c[i].drift : PetscAbsReal(drift) > PetscAbsReal(c[i].drift)))
@@ -161,7 +164,7 @@ static PetscErrorCode Report(const BenchCase *bench, Contender c[2], PetscInt ro
   const PetscBool speedup = (PetscBool)(bench->faster > 0);
   const PetscBool held    = (PetscBool)(bench->unrelaxed || (bench->dissipative ? c[1].drift : PetscAbsReal(c[1].drift)) <= DRIFT);
   double          ratio[MAX_ROUNDS], median;
-  char            target[64] = "", reductions[32] = "";
+  char            target[64] = "", reductions[32] = "", note[64] = "";
   PetscMPIInt     size;
 
   PetscFunctionBeginUser;
@@ -172,9 +175,11 @@ static PetscErrorCode Report(const BenchCase *bench, Contender c[2], PetscInt ro
   else if (bench->atmost > 0) PetscCall(PetscSNPrintf(target, sizeof(target), "≤ %.2f%s", (double)bench->atmost, median <= bench->atmost ? "" : " **missed**"));
   if (size > 1 && !bench->peer)
     PetscCall(PetscSNPrintf(reductions, sizeof(reductions), "%.2f", c[1].reductions / (double)c[1].steps - c[0].reductions / (double)c[0].steps));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "| %s | %" PetscInt_FMT " | %d | %.2f | **%.2f** (%.2f to %.2f) | %s | %s | %.0e | %.0e%s |\n", bench->name, N, size,
-                        1e9 * BenchSort(rounds, c[0].perstep) / (double)N, median, ratio[rounds / 4], ratio[rounds - 1 - rounds / 4], target, reductions,
-                        (double)c[0].drift, (double)c[1].drift, BenchVerdict(held)));
+  if (10 * c[1].unscaled > c[1].steps)
+    PetscCall(PetscSNPrintf(note, sizeof(note), " (γ = 1 in %.0f%% of the steps)", PetscMin(100, 100.0 * (double)c[1].unscaled / (double)c[1].steps)));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "| %s%s | %" PetscInt_FMT " | %d | %.2f | **%.2f** (%.2f to %.2f) | %s | %s | %.0e | %.0e%s |\n", bench->name, note,
+                        N, size, 1e9 * BenchSort(rounds, c[0].perstep) / (double)N, median, ratio[rounds / 4], ratio[rounds - 1 - rounds / 4], target,
+                        reductions, (double)c[0].drift, (double)c[1].drift, BenchVerdict(held)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -195,5 +200,29 @@ PetscErrorCode BenchCompare(const BenchCase *bench)
   } while ((now - began < budget || rounds < MIN_ROUNDS) && rounds < MAX_ROUNDS);
   PetscCall(Report(bench, c, rounds, N));
   PetscCall(PetscFree(c));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BenchCompareSizes(BenchCase bench, PetscInt cached, PetscInt uncached)
+{
+  PetscFunctionBeginUser;
+  bench.size = cached;
+  PetscCall(BenchCompare(&bench));
+  bench.size = uncached;
+  PetscCall(BenchCompare(&bench));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BenchRoughen(TS ts)
+{
+  PetscScalar *u;
+  PetscInt     first, last, bs;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecGetOwnershipRange(ts->vec_sol, &first, &last));
+  PetscCall(VecGetBlockSize(ts->vec_sol, &bs));
+  PetscCall(VecGetArray(ts->vec_sol, &u));
+  for (PetscInt i = first; i < last; i++) u[i - first] *= 1 + PetscSinReal(PETSC_PI * (PetscReal)(i / bs % 16) / 8) / 20;
+  PetscCall(VecRestoreArray(ts->vec_sol, &u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

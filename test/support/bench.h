@@ -33,6 +33,9 @@ typedef struct {
 PetscErrorCode BenchBegin(int *argc, char ***argv);
 /* Times are taken per unit of simulated time, so the contenders may differ in their step sizes. */
 PetscErrorCode BenchCompare(const BenchCase *bench);
+PetscErrorCode BenchCompareSizes(BenchCase bench, PetscInt cached, PetscInt uncached);
+/* Adds a ripple to the solution. On a fine grid a smooth one needs no gamma, which would flatter relaxation. */
+PetscErrorCode BenchRoughen(TS ts);
 /* The program's exit status: 1 if an entropy did not hold. A missed target is only reported. */
 int BenchEnd(void);
 
