@@ -1,12 +1,12 @@
 /* The life of an entropy: checking its weights, choosing its path, and the operations that all paths share. */
 #include "entropy/entropy.h"
-#include "entropy/kernels.h"
 
 PetscErrorCode TSRelaxEntropyInitialize(Entropy entropy, TS ts)
 {
   PetscFunctionBegin;
   entropy->ts         = ts;
   entropy->allowfused = PETSC_TRUE;
+  entropy->kernels    = TSRelaxKernelsFind(TS_RELAX_SIMD_AUTO);
   entropy->gravity    = PetscRealConstant(9.81);
   entropy->heatratio  = PetscRealConstant(1.4);
   PetscCall(TSRelaxEntropySetKind(entropy, ENTROPY_QUADRATIC, TSRELAXENTROPYQUADRATIC));
@@ -18,6 +18,7 @@ PetscErrorCode TSRelaxEntropyReset(Entropy entropy)
 {
   PetscFunctionBegin;
   entropy->path = NULL;
+  PetscCall(PetscArrayzero(entropy->difference, 2));
   PetscCall(VecDestroy(&entropy->w));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(entropy->work); i++) PetscCall(VecDestroy(&entropy->work[i]));
   PetscCall(PetscFree2(entropy->buffer, entropy->density));
@@ -173,11 +174,32 @@ static PetscErrorCode SetUpComponents(Entropy entropy, Vec U)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The vectors of a path that is not fused: V - U, and then the weighted vector, or the gradient and the state on the line. */
+static PetscErrorCode SetUpWork(Entropy entropy, Vec U)
+{
+  const PetscBool quadratic = (PetscBool)(entropy->kind == ENTROPY_QUADRATIC);
+
+  PetscFunctionBegin;
+  if (quadratic || !entropy->host) PetscCall(VecDuplicate(U, &entropy->work[0]));
+  if (!quadratic || entropy->M || entropy->w) PetscCall(VecDuplicate(U, &entropy->work[1]));
+  if (!quadratic) PetscCall(VecDuplicate(U, &entropy->work[2]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The errors of a sum that is not compensated grow like sqrt(N) if they are random. Those of PETSc's loops grow like N on periodic data. */
+static PetscReal ErrorGrowth(Entropy entropy)
+{
+  const PetscReal N = (PetscReal)entropy->N, random = PetscMax(1, PetscSqrtReal(N) / 16);
+
+  if (entropy->kind == ENTROPY_CALLBACK) return random;
+  if (entropy->kind == ENTROPY_POINTWISE || entropy->host) return 1;
+  return entropy->standard || entropy->nest ? PetscMax(random, N / 512) : random;
+}
+
 /* Gets ready for vectors like U. It is cheap when nothing has changed. */
 PetscErrorCode TSRelaxEntropySetUp(Entropy entropy, Vec U)
 {
   const EntropyPath *path;
-  PetscBool          host, fused;
   PetscInt           N;
 
   PetscFunctionBegin;
@@ -192,17 +214,18 @@ PetscErrorCode TSRelaxEntropySetUp(Entropy entropy, Vec U)
   entropy->N = N;
   PetscCall(VecGetLocalSize(U, &entropy->n));
   PetscCall(PetscObjectTypeCompare((PetscObject)U, VECNEST, &entropy->nest));
-  PetscCall(PetscObjectTypeCompareAny((PetscObject)U, &host, VECSEQ, VECMPI, ""));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)U, &entropy->standard, VECSEQ, VECMPI, ""));
+  entropy->host = (PetscBool)(entropy->standard && entropy->allowfused);
   PetscCall(SetUpComponents(entropy, U));
   PetscCall(SetUpWeights(entropy, U));
 
   /* The kernels read complex arrays as pairs of reals, which a vector of weights does not match. */
-  fused = (PetscBool)(host && entropy->allowfused);
   if (entropy->kind == ENTROPY_QUADRATIC)
-    path = fused && !entropy->M && !(entropy->w && REALS_PER_SCALAR > 1) ? &TSRelaxPathQuadraticFused : &TSRelaxPathQuadraticVec;
-  else path = fused && entropy->kind == ENTROPY_POINTWISE ? &TSRelaxPathPointwiseFused : &TSRelaxPathGeneralVec;
-  for (PetscInt i = 0; i < path->nwork; i++) PetscCall(VecDuplicate(U, &entropy->work[i]));
-  entropy->path = path;
+    path = entropy->host && !entropy->M && !(entropy->w && REALS_PER_SCALAR > 1) ? &TSRelaxPathQuadraticFused : &TSRelaxPathQuadraticVec;
+  else path = entropy->host && entropy->kind == ENTROPY_POINTWISE ? &TSRelaxPathPointwiseFused : &TSRelaxPathGeneralVec;
+  if (!path->fused) PetscCall(SetUpWork(entropy, U));
+  entropy->growth = ErrorGrowth(entropy);
+  entropy->path   = path;
   entropy->generation++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -251,7 +274,27 @@ PetscErrorCode TSRelaxEntropyProductionByRange(Entropy entropy, PetscInt n, cons
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* V = U + gamma (V - U) */
+static PetscErrorCode Stamp(Vec U, Vec V, EntropyStamp stamp[2])
+{
+  PetscFunctionBegin;
+  for (int i = 0; i < 2; i++) {
+    PetscCall(PetscObjectGetId((PetscObject)(i ? V : U), &stamp[i].id));
+    PetscCall(PetscObjectStateGet((PetscObject)(i ? V : U), &stamp[i].state));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* D = V - U, in a work vector, where TSRelaxEntropyStretch() finds it again. */
+PetscErrorCode TSRelaxEntropyDifference(Entropy entropy, Vec U, Vec V, Vec *D)
+{
+  PetscFunctionBegin;
+  *D = entropy->work[0];
+  PetscCall(VecWAXPY(*D, -1, U, V));
+  PetscCall(Stamp(U, V, entropy->difference));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* V += (gamma - 1) (V - U), which rounds once, where (1 - gamma) U + gamma V would round three times. */
 PetscErrorCode TSRelaxEntropyStretch(Entropy entropy, PetscReal gamma, Vec U, Vec V)
 {
   const PetscScalar *u;
@@ -259,13 +302,20 @@ PetscErrorCode TSRelaxEntropyStretch(Entropy entropy, PetscReal gamma, Vec U, Ve
 
   PetscFunctionBegin;
   if (gamma == 1) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!entropy->path->fused) {
-    PetscCall(VecAXPBY(V, 1 - gamma, gamma, U));
+  if (!entropy->host) {
+    EntropyStamp now[2];
+    PetscBool    known;
+    Vec          D = entropy->work[0];
+
+    PetscCall(Stamp(U, V, now));
+    PetscCall(PetscArraycmp(now, entropy->difference, 2, &known));
+    if (!known) PetscCall(TSRelaxEntropyDifference(entropy, U, V, &D));
+    PetscCall(VecAXPY(V, gamma - 1, D));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(VecGetArrayRead(U, &u));
   PetscCall(VecGetArray(V, &v));
-  TSRelaxKernelStretch(entropy->n * REALS_PER_SCALAR, gamma - 1, (const PetscReal *)u, (PetscReal *)v);
+  entropy->kernels->stretch(entropy->n * REALS_PER_SCALAR, gamma - 1, (const PetscReal *)u, (PetscReal *)v);
   PetscCall(VecRestoreArray(V, &v));
   PetscCall(VecRestoreArrayRead(U, &u));
   PetscCall(PetscLogFlops(3.0 * entropy->n));

@@ -1,8 +1,7 @@
 /* The entropy eta: its value, its gradient, and its behaviour along a line. Nothing here knows about time steps. */
 #pragma once
 
-#include "compat.h"
-#include <petscrelax.h>
+#include "entropy/kernels.h"
 
 #define ENTROPY_MAX_TERMS 64
 
@@ -24,11 +23,16 @@ typedef enum {
 
 typedef struct _n_Entropy *Entropy;
 
+/* A vector as it was at some moment */
+typedef struct {
+  PetscObjectId    id;
+  PetscObjectState state;
+} EntropyStamp;
+
 /* A path is one way to compute the sums. On a fused path they are local to the rank until TSRelaxEntropyReduce(); on the others they are global. */
 typedef struct {
   const char *name;
   PetscBool   fused;
-  PetscInt    nwork;
   /* production[i] = eta'(Y[i]) F[i], except where Y[i] is NULL; then, if U is given, the sums for the line from U to V at gamma */
   PetscErrorCode (*sums)(Entropy, PetscInt n, const Vec Y[], const Vec F[], PetscReal production[], Vec U, Vec V, PetscReal gamma, EntropySums *);
   /* eta'(y) f over n entries from the local index first on; fused paths only */
@@ -54,7 +58,9 @@ struct _n_Entropy {
   void               *ctx;
   PetscReal           gravity, heatratio;
 
-  PetscBool allowfused;
+  PetscBool             allowfused;
+  TSRelaxSIMD           simd;
+  const EntropyKernels *kernels; /* of that instruction set */
 
   /* Made by TSRelaxEntropySetUp() */
   const EntropyPath *path;
@@ -62,8 +68,12 @@ struct _n_Entropy {
   PetscObjectState   weightsstate;
   PetscInt           n, N, nc;
   PetscBool          nest;
-  Vec                w; /* one weight per entry, or for a pointwise entropy per point; NULL means 1 */
+  PetscBool          standard; /* VECSEQ or VECMPI */
+  PetscBool          host;     /* standard, and the kernels are allowed, if only for sums */
+  PetscReal          growth;   /* the rounding error of a sum, over that of a compensated one */
+  Vec                w;        /* one weight per entry, or for a pointwise entropy per point; NULL means 1 */
   Vec                work[3];
+  EntropyStamp       difference[2]; /* work[0] holds the second of these vectors minus the first */
   PetscScalar       *buffer;
   PetscReal         *density;
 };
@@ -79,6 +89,7 @@ PETSC_INTERN PetscErrorCode TSRelaxEntropyReset(Entropy);
 PETSC_INTERN PetscErrorCode TSRelaxEntropyReduce(Entropy, PetscInt nterms, EntropySums *);
 PETSC_INTERN PetscErrorCode TSRelaxEntropyEvaluate(Entropy, Vec, PetscReal *value, PetscReal *scale);
 PETSC_INTERN PetscErrorCode TSRelaxEntropyProductionByRange(Entropy, PetscInt n, const Vec Y[], const Vec F[], PetscReal production[]);
+PETSC_INTERN PetscErrorCode TSRelaxEntropyDifference(Entropy, Vec U, Vec V, Vec *D);
 PETSC_INTERN PetscErrorCode TSRelaxEntropyStretch(Entropy, PetscReal gamma, Vec U, Vec V);
 
 PETSC_INTERN PetscErrorCode TSRelaxQuadraticRungeKutta(Entropy, PetscInt s, const PetscReal hA[], const PetscReal hb[], const Vec F[], Vec U, EntropySums *);

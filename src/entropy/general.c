@@ -1,5 +1,5 @@
 /* Any entropy whose value and gradient come as a number and a vector: callbacks, and pointwise kernels off the fused path. */
-#include "entropy/entropy.h"
+#include "entropy/dots.h"
 
 /* Either output may be NULL. */
 static PetscErrorCode Evaluate(Entropy entropy, Vec U, PetscReal *value, Vec G)
@@ -31,42 +31,82 @@ static PetscErrorCode ScaleByDifference(Entropy entropy, Vec X, EntropySums *sum
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* X = V + (gamma - 1) (V - U), rounded as the update will be. */
+static PetscErrorCode Move(Entropy entropy, Vec U, Vec V, PetscReal gamma, Vec X)
+{
+  const PetscScalar *u, *v;
+  PetscScalar       *x;
+  Vec                D;
+
+  PetscFunctionBegin;
+  if (!entropy->host) {
+    PetscCall(TSRelaxEntropyDifference(entropy, U, V, &D));
+    PetscCall(VecWAXPY(X, gamma - 1, D, V));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(VecGetArrayRead(U, &u));
+  PetscCall(VecGetArrayRead(V, &v));
+  PetscCall(VecGetArrayWrite(X, &x));
+  entropy->kernels->move(entropy->n * REALS_PER_SCALAR, gamma - 1, (const PetscReal *)u, (const PetscReal *)v, (PetscReal *)x);
+  PetscCall(VecRestoreArrayWrite(X, &x));
+  PetscCall(VecRestoreArrayRead(V, &v));
+  PetscCall(VecRestoreArrayRead(U, &u));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* slope = <G, V - U> and size = sum |G_i X_i|, in one reduction with the products that are waiting. X is lost. */
+static PetscErrorCode Slope(Dots *dots, Vec G, Vec U, Vec V, Vec X, PetscReal *slope, PetscReal *size)
+{
+  const Entropy entropy = dots->entropy;
+
+  PetscFunctionBegin;
+  if (entropy->host) {
+    const Vec          vectors[4] = {G, U, V, X};
+    const PetscScalar *a[4];
+    PetscReal          local[2];
+
+    for (int i = 0; i < 4; i++) PetscCall(VecGetArrayRead(vectors[i], &a[i]));
+    entropy->kernels->slope(entropy->n * REALS_PER_SCALAR, (const PetscReal *)a[0], (const PetscReal *)a[1], (const PetscReal *)a[2], (const PetscReal *)a[3],
+                            local);
+    for (int i = 0; i < 4; i++) PetscCall(VecRestoreArrayRead(vectors[i], &a[i]));
+    TSRelaxDotsAddLocal(dots, local[0], slope);
+    TSRelaxDotsAddLocal(dots, local[1], size);
+    PetscCall(TSRelaxDotsFinish(dots));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(VecPointwiseMult(X, X, G));
+  PetscCall(TSRelaxDotsAdd(dots, G, entropy->work[0], slope, NULL, NULL));
+  if (!entropy->nest) PetscCall(VecNormBegin(X, NORM_1, size));
+  PetscCall(TSRelaxDotsFinish(dots));
+  PetscCall(entropy->nest ? VecNorm(X, NORM_1, size) : VecNormEnd(X, NORM_1, size));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Sums_General(Entropy entropy, PetscInt n, const Vec Y[], const Vec F[], PetscReal production[], Vec U, Vec V, PetscReal gamma,
                                    EntropySums *sums)
 {
-  Vec         G = entropy->work[0], D = entropy->work[1], X = entropy->work[2];
-  PetscScalar slope;
-  PetscReal   size;
+  const PetscBool gradient = TSRelaxEntropyHasGradient(entropy);
+  Dots            dots     = {.entropy = entropy};
+  Vec             G = entropy->work[1], X = entropy->work[2];
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < n; i++) {
     if (!Y[i]) continue;
     PetscCall(Evaluate(entropy, Y[i], NULL, G));
-    PetscCall(VecDotRealPart(F[i], G, &production[i]));
+    PetscCall(TSRelaxDotsAdd(&dots, G, F[i], &production[i], NULL, NULL));
+    /* The user's code may fail, or start a split-phase reduction of its own, so none may be open. */
+    if (!entropy->host) PetscCall(TSRelaxDotsFinish(&dots));
   }
-  if (!U) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(VecWAXPY(D, -1, U, V));
-  PetscCall(VecWAXPY(X, gamma - 1, D, V));
-  PetscCall(Evaluate(entropy, X, &sums->value, TSRelaxEntropyHasGradient(entropy) ? G : NULL));
-  sums->scale = PetscAbsReal(sums->value);
-  sums->slope = 0;
-  if (!TSRelaxEntropyHasGradient(entropy)) {
-    if (U == V) PetscCall(ScaleByDifference(entropy, X, sums));
-    PetscFunctionReturn(PETSC_SUCCESS);
+  if (U) {
+    PetscCall(Move(entropy, U, V, gamma, X));
+    PetscCall(Evaluate(entropy, X, &sums->value, gradient ? G : NULL));
+    sums->slope = sums->scale = 0;
+    if (gradient) PetscCall(Slope(&dots, G, U, V, X, &sums->slope, &sums->scale));
+    else if (U == V) PetscCall(ScaleByDifference(entropy, X, sums));
+    sums->scale += PetscAbsReal(sums->value);
   }
-  PetscCall(VecPointwiseMult(X, X, G));
-  if (entropy->nest) {
-    PetscCall(VecDot(D, G, &slope));
-    PetscCall(VecNorm(X, NORM_1, &size));
-  } else {
-    PetscCall(VecDotBegin(D, G, &slope));
-    PetscCall(VecNormBegin(X, NORM_1, &size));
-    PetscCall(VecDotEnd(D, G, &slope));
-    PetscCall(VecNormEnd(X, NORM_1, &size));
-  }
-  sums->slope = PetscRealPart(slope);
-  sums->scale += size;
+  PetscCall(TSRelaxDotsFinish(&dots));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const EntropyPath TSRelaxPathGeneralVec = {"Vec operations", PETSC_FALSE, 3, Sums_General, NULL, Gradient_General};
+const EntropyPath TSRelaxPathGeneralVec = {"Vec operations", PETSC_FALSE, Sums_General, NULL, Gradient_General};

@@ -1,21 +1,44 @@
-/* One-pass kernels on host arrays of n real numbers. The weights w may be NULL, which means 1. Sums are local to the rank. */
+/* One-pass kernels on host arrays. simd/ compiles them once for each instruction set. */
 #pragma once
 
 #include "compat.h"
 
 #define KERNEL_MAX_STAGES 16
+#define KERNEL_RUN        256 /* the most points that a pointwise kernel gets at once */
 #define REALS_PER_SCALAR  ((PetscInt)(sizeof(PetscScalar) / sizeof(PetscReal)))
 
-/* sum w x y */
-PETSC_INTERN PetscReal TSRelaxKernelDot(PetscInt n, const PetscReal w[], const PetscReal x[], const PetscReal y[]);
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(__NVCOMPILER) && (defined(PETSC_USE_REAL_DOUBLE) || defined(PETSC_USE_REAL_SINGLE))
+  #define KERNEL_HAVE_AVX
+#endif
 
-/* With d = v - u: sums = <u, u>, <u, d>, <d, d> */
-PETSC_INTERN void TSRelaxKernelLine(PetscInt n, const PetscReal w[], const PetscReal u[], const PetscReal v[], PetscReal sums[3]);
+/* The densities and gradients of n <= KERNEL_RUN points, laid out as for a TSRelaxPointwiseFn. */
+typedef void EntropyDensityFn(PetscInt n, PetscInt nc, PetscReal parameter, const PetscScalar u[], PetscReal eta[], PetscScalar gradient[]);
 
-/* v += delta (v - u) */
-PETSC_INTERN void TSRelaxKernelStretch(PetscInt n, PetscReal delta, const PetscReal u[], PetscReal v[]);
+/* Arrays hold n real numbers. The weights w may be NULL, which means 1. Sums are local to the rank. */
+typedef struct {
+  const char *name;
+  /* sum w x y */
+  PetscReal (*dot)(PetscInt n, const PetscReal w[], const PetscReal x[], const PetscReal y[]);
+  /* With d = v - u: sums = <u, u>, <u, d>, <d, d> */
+  void (*line)(PetscInt n, const PetscReal w[], const PetscReal u[], const PetscReal v[], PetscReal sums[3]);
+  /* v += delta (v - u) */
+  void (*stretch)(PetscInt n, PetscReal delta, const PetscReal u[], PetscReal v[]);
+  /* Ends an explicit Runge-Kutta step, u += d with d = sum_i hb_i f_i. Returns the sums of line(), and production_i = <Y_i, f_i>.
+     The stages Y_i = u + sum_j hA_ij f_j are rebuilt in registers, which is cheaper than reading them. */
+  void (*rungekutta)(PetscInt n, const PetscReal w[], PetscInt s, const PetscReal hA[], const PetscReal hb[], const PetscReal *const f[], PetscReal u[],
+                     PetscReal sums[3], PetscReal production[]);
+  /* x = v + delta (v - u) */
+  void (*move)(PetscInt n, PetscReal delta, const PetscReal u[], const PetscReal v[], PetscReal x[]);
+  /* sums = sum gradient (v - u), sum |gradient x| */
+  void (*slope)(PetscInt n, const PetscReal gradient[], const PetscReal u[], const PetscReal v[], const PetscReal x[], PetscReal sums[2]);
+  /* sums = sum x, sum |x| */
+  void (*sum)(PetscInt n, const PetscReal x[], PetscReal sums[2]);
+  /* Multiplies the density and the gradient of each of n points by its weight. */
+  void (*weigh)(PetscInt n, PetscInt nc, const PetscScalar w[], PetscReal eta[], PetscScalar gradient[]);
+  EntropyDensityFn *exp, *boltzmann, *shallowwater, *euler;
+} EntropyKernels;
 
-/* Ends an explicit Runge-Kutta step, u += d with d = sum_i hb_i f_i. Returns the sums of TSRelaxKernelLine(), and production_i = <Y_i, f_i>.
-   The stages Y_i = u + sum_j hA_ij f_j are rebuilt in registers, which is cheaper than reading them. */
-PETSC_INTERN void TSRelaxKernelRungeKutta(PetscInt n, const PetscReal w[], PetscInt s, const PetscReal hA[], const PetscReal hb[], const PetscReal *const f[],
-                                          PetscReal u[], PetscReal sums[3], PetscReal production[]);
+PETSC_INTERN const EntropyKernels TSRelaxKernelsGeneric, TSRelaxKernelsAVX2, TSRelaxKernelsAVX512;
+
+/* NULL if this processor, or this build, lacks the instruction set. */
+PETSC_INTERN const EntropyKernels *TSRelaxKernelsFind(TSRelaxSIMD);

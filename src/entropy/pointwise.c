@@ -1,9 +1,5 @@
 /* eta = sum_p w_p density(u_p). The kernel runs on a few points at a time, whose results are used while they are in the cache. */
 #include "entropy/entropy.h"
-#include "entropy/kernels.h"
-#include "entropy/simd.h"
-
-#define RUN 256 /* points per call of the kernel */
 
 typedef struct {
   PetscReal sum, error;
@@ -20,55 +16,8 @@ static inline void CompensatedAdd(Compensated *total, PetscReal x)
 PetscErrorCode TSRelaxPointwiseSetUp(Entropy entropy)
 {
   PetscFunctionBegin;
-  PetscCall(PetscMalloc2((size_t)3 * RUN * entropy->nc, &entropy->buffer, RUN, &entropy->density));
+  PetscCall(PetscMalloc2((size_t)2 * KERNEL_RUN * entropy->nc, &entropy->buffer, KERNEL_RUN, &entropy->density));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-SIMD_INLINE void WeighBody(PetscInt n, const PetscInt nc, const PetscScalar *restrict w, PetscScalar *restrict gradient)
-{
-  for (PetscInt p = 0; p < n; p++)
-    for (PetscInt c = 0; c < nc; c++) gradient[p * nc + c] *= PetscRealPart(w[p]);
-}
-
-SIMD_CLONES static void Weigh(PetscInt n, PetscInt nc, const PetscScalar *restrict w, PetscReal *restrict density, PetscScalar *restrict gradient)
-{
-  for (PetscInt p = 0; p < n; p++) density[p] *= PetscRealPart(w[p]);
-  if (nc == 1) WeighBody(n, 1, w, gradient);
-  else if (nc == 2) WeighBody(n, 2, w, gradient);
-  else if (nc == 3) WeighBody(n, 3, w, gradient);
-  else if (nc == 4) WeighBody(n, 4, w, gradient);
-  else WeighBody(n, nc, w, gradient);
-}
-
-/* d = v - u and x = v + delta d */
-SIMD_CLONES static void Move(PetscInt n, PetscReal delta, const PetscScalar *restrict u, const PetscScalar *restrict v, PetscScalar *restrict d,
-                             PetscScalar *restrict x)
-{
-  for (PetscInt k = 0; k < n; k++) {
-    d[k] = v[k] - u[k];
-    x[k] = v[k] + delta * d[k];
-  }
-}
-
-SIMD_CLONES static PetscReal Sum(PetscInt n, const PetscReal x[])
-{
-  PetscReal sum = 0;
-
-#pragma omp simd reduction(+ : sum) simdlen(16)
-  for (PetscInt k = 0; k < n; k++) sum += x[k];
-  return sum;
-}
-
-/* sum |density| + sum |gradient x|: by how much rounding the terms, or the state, can move their sum */
-SIMD_CLONES static PetscReal Scale(PetscInt n, const PetscReal density[], PetscInt m, const PetscReal gradient[], const PetscReal x[])
-{
-  PetscReal sum = 0;
-
-#pragma omp simd reduction(+ : sum)
-  for (PetscInt k = 0; k < n; k++) sum += PetscAbsReal(density[k]);
-#pragma omp simd reduction(+ : sum)
-  for (PetscInt k = 0; k < m; k++) sum += PetscAbsReal(gradient[k] * x[k]);
-  return sum;
 }
 
 /* The weighted densities (in entropy->density) and gradients of n points from the local point first on. */
@@ -76,7 +25,7 @@ static PetscErrorCode Run(Entropy entropy, const PetscScalar w[], PetscInt first
 {
   PetscFunctionBeginHot;
   PetscCall(entropy->kernel(first, n, entropy->nc, x, entropy->density, gradient, entropy->ctx));
-  if (w) Weigh(n, entropy->nc, w + first, entropy->density, gradient);
+  if (w) entropy->kernels->weigh(n, entropy->nc, w + first, entropy->density, gradient);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -89,11 +38,11 @@ static PetscErrorCode Range_Pointwise(Entropy entropy, PetscInt first, PetscInt 
 
   PetscFunctionBegin;
   PetscCall(TSRelaxGetOptionalArray(entropy->w, &w));
-  for (PetscInt k = 0; k < n; k += RUN * nc) {
-    const PetscInt m = PetscMin(RUN * nc, n - k);
+  for (PetscInt k = 0; k < n; k += KERNEL_RUN * nc) {
+    const PetscInt m = PetscMin(KERNEL_RUN * nc, n - k);
 
     PetscCall(Run(entropy, w, (first + k) / nc, m / nc, y + k, gradient));
-    CompensatedAdd(&total, TSRelaxKernelDot(m * REALS_PER_SCALAR, NULL, (const PetscReal *)gradient, (const PetscReal *)(f + k)));
+    CompensatedAdd(&total, entropy->kernels->dot(m * REALS_PER_SCALAR, NULL, (const PetscReal *)gradient, (const PetscReal *)(f + k)));
   }
   PetscCall(TSRelaxRestoreOptionalArray(entropy->w, &w));
   *production = total.sum + total.error;
@@ -103,8 +52,8 @@ static PetscErrorCode Range_Pointwise(Entropy entropy, PetscInt first, PetscInt 
 static PetscErrorCode Sums_Pointwise(Entropy entropy, PetscInt n, const Vec Y[], const Vec F[], PetscReal production[], Vec U, Vec V, PetscReal gamma,
                                      EntropySums *sums)
 {
-  const PetscInt     nc = entropy->nc, length = RUN * nc;
-  PetscScalar       *gradient = entropy->buffer, *d = gradient + length, *x = d + length;
+  const PetscInt     nc = entropy->nc, length = KERNEL_RUN * nc;
+  PetscScalar       *gradient = entropy->buffer, *x = gradient + length;
   Compensated        value = {0, 0}, slope = {0, 0};
   const PetscScalar *w, *u, *v;
 
@@ -116,13 +65,17 @@ static PetscErrorCode Sums_Pointwise(Entropy entropy, PetscInt n, const Vec Y[],
   PetscCall(VecGetArrayRead(V, &v));
   sums->scale = 0;
   for (PetscInt k = 0; k < entropy->n; k += length) {
-    const PetscInt m = PetscMin(length, entropy->n - k);
+    const PetscInt   m    = PetscMin(length, entropy->n - k);
+    const PetscReal *from = (const PetscReal *)(u + k), *to = (const PetscReal *)(v + k);
+    PetscReal        densities[2], gradients[2];
 
-    Move(m, gamma - 1, u + k, v + k, d, x);
+    entropy->kernels->move(m * REALS_PER_SCALAR, gamma - 1, from, to, (PetscReal *)x);
     PetscCall(Run(entropy, w, k / nc, m / nc, x, gradient));
-    CompensatedAdd(&value, Sum(m / nc, entropy->density));
-    CompensatedAdd(&slope, TSRelaxKernelDot(m * REALS_PER_SCALAR, NULL, (const PetscReal *)gradient, (const PetscReal *)d));
-    sums->scale += Scale(m / nc, entropy->density, m * REALS_PER_SCALAR, (const PetscReal *)gradient, (const PetscReal *)x);
+    entropy->kernels->sum(m / nc, entropy->density, densities);
+    entropy->kernels->slope(m * REALS_PER_SCALAR, (const PetscReal *)gradient, from, to, (const PetscReal *)x, gradients);
+    CompensatedAdd(&value, densities[0]);
+    CompensatedAdd(&slope, gradients[0]);
+    sums->scale += densities[1] + gradients[1]; /* by how much rounding the terms, or the state, can move their sum */
   }
   PetscCall(VecRestoreArrayRead(V, &v));
   PetscCall(VecRestoreArrayRead(U, &u));
@@ -144,11 +97,13 @@ PetscErrorCode TSRelaxPointwiseEvaluate(Entropy entropy, Vec U, PetscReal *value
   PetscCall(TSRelaxGetOptionalArray(entropy->w, &w));
   PetscCall(VecGetArrayRead(U, &u));
   PetscCall(VecGetArray(G, &g));
-  for (PetscInt k = 0; k < entropy->n; k += RUN * nc) {
-    const PetscInt points = PetscMin(RUN, (entropy->n - k) / nc);
+  for (PetscInt k = 0; k < entropy->n; k += KERNEL_RUN * nc) {
+    const PetscInt points = PetscMin(KERNEL_RUN, (entropy->n - k) / nc);
+    PetscReal      densities[2];
 
     PetscCall(Run(entropy, w, k / nc, points, u + k, g + k));
-    CompensatedAdd(&total, Sum(points, entropy->density));
+    entropy->kernels->sum(points, entropy->density, densities);
+    CompensatedAdd(&total, densities[0]);
   }
   PetscCall(VecRestoreArray(G, &g));
   PetscCall(VecRestoreArrayRead(U, &u));
@@ -165,4 +120,4 @@ static PetscErrorCode Gradient_Pointwise(Entropy entropy, Vec U, Vec G)
   return TSRelaxPointwiseEvaluate(entropy, U, NULL, G);
 }
 
-const EntropyPath TSRelaxPathPointwiseFused = {"fused", PETSC_TRUE, 0, Sums_Pointwise, Range_Pointwise, Gradient_Pointwise};
+const EntropyPath TSRelaxPathPointwiseFused = {"fused", PETSC_TRUE, Sums_Pointwise, Range_Pointwise, Gradient_Pointwise};

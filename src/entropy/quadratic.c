@@ -1,6 +1,5 @@
 /* eta = <u, u> / 2, with weights or a matrix in the inner product. */
-#include "entropy/entropy.h"
-#include "entropy/kernels.h"
+#include "entropy/dots.h"
 
 /* WX = W X or M X. Without either it is X itself. */
 static PetscErrorCode Weigh(Entropy entropy, Vec X, Vec work, Vec *WX)
@@ -22,56 +21,34 @@ static PetscErrorCode Gradient_Quadratic(Entropy entropy, Vec U, Vec G)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Inner products that share one split-phase reduction. A nest's "local" product is already global, so a nest takes them one by one. */
-typedef struct {
-  PetscBool  split;
-  PetscInt   n;
-  Vec        first[ENTROPY_MAX_TERMS + 3]; /* VecDotEnd() checks it against VecDotBegin()'s */
-  PetscReal *result[ENTROPY_MAX_TERMS + 3];
-} DotQueue;
-
-static PetscErrorCode DotQueueAdd(DotQueue *queue, Vec X, Vec Y, PetscReal *result)
-{
-  PetscScalar dot = 0;
-
-  PetscFunctionBegin;
-  if (queue->split) {
-    PetscCall(VecDotBegin(X, Y, &dot));
-    queue->first[queue->n]    = X;
-    queue->result[queue->n++] = result;
-  } else PetscCall(VecDotRealPart(X, Y, result));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode Sums_QuadraticVec(Entropy entropy, PetscInt n, const Vec Y[], const Vec F[], PetscReal production[], Vec U, Vec V,
                                         PETSC_UNUSED PetscReal gamma, EntropySums *sums)
 {
-  DotQueue queue = {.split = (PetscBool)!entropy->nest};
-  Vec      D     = entropy->work[0], WX;
+  Dots     dots  = {.entropy = entropy};
+  PetscInt start = -1; /* the stage that is U, whose product comes from the same pass as <U, U> */
+  Vec      WX, D;
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < n; i++) {
     if (!Y[i]) continue;
+    if (Y[i] == U && start < 0) {
+      start = i;
+      continue;
+    }
     PetscCall(Weigh(entropy, Y[i], entropy->work[1], &WX));
-    PetscCall(DotQueueAdd(&queue, WX, F[i], &production[i]));
+    PetscCall(TSRelaxDotsAdd(&dots, WX, F[i], &production[i], NULL, NULL));
   }
   if (U) {
-    PetscCall(Weigh(entropy, U, entropy->work[1], &WX));
-    PetscCall(DotQueueAdd(&queue, WX, U, &sums->line[0]));
     sums->line[1] = sums->line[2] = 0;
-    if (V != U) {
-      PetscCall(VecWAXPY(D, -1, U, V));
-      PetscCall(DotQueueAdd(&queue, WX, D, &sums->line[1]));
-      PetscCall(Weigh(entropy, D, entropy->work[1], &WX));
-      PetscCall(DotQueueAdd(&queue, WX, D, &sums->line[2]));
-    }
+    PetscCall(Weigh(entropy, U, entropy->work[1], &WX));
+    PetscCall(TSRelaxDotsAdd(&dots, WX, U, &sums->line[0], start < 0 ? NULL : F[start], start < 0 ? NULL : &production[start]));
   }
-  for (PetscInt i = 0; i < queue.n; i++) {
-    PetscScalar dot;
-
-    PetscCall(VecDotEnd(queue.first[i], queue.first[i], &dot));
-    *queue.result[i] = PetscRealPart(dot);
+  if (U && V != U) {
+    PetscCall(TSRelaxEntropyDifference(entropy, U, V, &D));
+    PetscCall(Weigh(entropy, D, entropy->work[1], &WX));
+    PetscCall(TSRelaxDotsAdd(&dots, WX, U, &sums->line[1], D, &sums->line[2]));
   }
+  PetscCall(TSRelaxDotsFinish(&dots));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -81,7 +58,7 @@ static PetscErrorCode Range_QuadraticFused(Entropy entropy, PetscInt first, Pets
 
   PetscFunctionBegin;
   PetscCall(TSRelaxGetOptionalArray(entropy->w, &w));
-  *production = TSRelaxKernelDot(n * REALS_PER_SCALAR, w ? (const PetscReal *)(w + first) : NULL, (const PetscReal *)y, (const PetscReal *)f);
+  *production = entropy->kernels->dot(n * REALS_PER_SCALAR, w ? (const PetscReal *)(w + first) : NULL, (const PetscReal *)y, (const PetscReal *)f);
   PetscCall(TSRelaxRestoreOptionalArray(entropy->w, &w));
   PetscCall(PetscLogFlops(2.0 * n));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -98,7 +75,7 @@ static PetscErrorCode Sums_QuadraticFused(Entropy entropy, PetscInt n, const Vec
   PetscCall(TSRelaxGetOptionalArray(entropy->w, &w));
   PetscCall(VecGetArrayRead(U, &u));
   PetscCall(VecGetArrayRead(V, &v));
-  TSRelaxKernelLine(entropy->n * REALS_PER_SCALAR, (const PetscReal *)w, (const PetscReal *)u, (const PetscReal *)v, sums->line);
+  entropy->kernels->line(entropy->n * REALS_PER_SCALAR, (const PetscReal *)w, (const PetscReal *)u, (const PetscReal *)v, sums->line);
   PetscCall(VecRestoreArrayRead(V, &v));
   PetscCall(VecRestoreArrayRead(U, &u));
   PetscCall(TSRelaxRestoreOptionalArray(entropy->w, &w));
@@ -120,7 +97,7 @@ PetscErrorCode TSRelaxQuadraticRungeKutta(Entropy entropy, PetscInt s, const Pet
     real[i] = (const PetscReal *)f[i];
   }
   PetscCall(VecGetArray(U, &u));
-  TSRelaxKernelRungeKutta(entropy->n * REALS_PER_SCALAR, (const PetscReal *)w, s, hA, hb, real, (PetscReal *)u, sums->line, sums->production);
+  entropy->kernels->rungekutta(entropy->n * REALS_PER_SCALAR, (const PetscReal *)w, s, hA, hb, real, (PetscReal *)u, sums->line, sums->production);
   PetscCall(VecRestoreArray(U, &u));
   for (PetscInt i = 0; i < s; i++) PetscCall(VecRestoreArrayRead(F[i], &f[i]));
   PetscCall(TSRelaxRestoreOptionalArray(entropy->w, &w));
@@ -128,5 +105,5 @@ PetscErrorCode TSRelaxQuadraticRungeKutta(Entropy entropy, PetscInt s, const Pet
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const EntropyPath TSRelaxPathQuadraticFused = {"fused", PETSC_TRUE, 0, Sums_QuadraticFused, Range_QuadraticFused, Gradient_Quadratic};
-const EntropyPath TSRelaxPathQuadraticVec   = {"Vec operations", PETSC_FALSE, 2, Sums_QuadraticVec, NULL, Gradient_Quadratic};
+const EntropyPath TSRelaxPathQuadraticFused = {"fused", PETSC_TRUE, Sums_QuadraticFused, Range_QuadraticFused, Gradient_Quadratic};
+const EntropyPath TSRelaxPathQuadraticVec   = {"Vec operations", PETSC_FALSE, Sums_QuadraticVec, NULL, Gradient_Quadratic};

@@ -1,0 +1,14 @@
+/* All kernels, for the instruction set that the including file describes:
+   SIMD_BYTES in a register, the attribute SIMD_TARGET, and SIMD_NAME(), which makes the names that a profile shows. */
+#pragma once
+
+#include "entropy/simd/sums.h"
+#include "entropy/simd/rungekutta.h"
+#include "entropy/simd/densities.h"
+
+#define SIMD_TABLE(text) \
+  { \
+    .name = (text), .dot = SIMD_NAME(Dot), .line = SIMD_NAME(Line), .stretch = SIMD_NAME(Stretch), .rungekutta = SIMD_NAME(RungeKutta), \
+    .move = SIMD_NAME(Move), .slope = SIMD_NAME(Slope), .sum = SIMD_NAME(Sum), .weigh = SIMD_NAME(Weigh), .exp = SIMD_NAME(Exp), \
+    .boltzmann = SIMD_NAME(Boltzmann), .shallowwater = SIMD_NAME(ShallowWater), .euler = SIMD_NAME(Euler) \
+  }
