@@ -39,6 +39,9 @@ check() {
 # holds VALUE CONDITION: whether VALUE is a number x for which the awk expression is true
 holds() { awk -v text="$1" "function abs(v) { return v < 0 ? -v : v } BEGIN { x = text + 0; exit !(text ~ /^[-+]?[0-9.]+([eE][-+]?[0-9]+)?\$/ && ($2)) }"; }
 
+# rounding BOUND: a bound that is stated for double precision, in the precision of this build
+rounding() { if petsc_has PETSC_USE_REAL_SINGLE; then awk "BEGIN { print $1 * 2 ^ 29 }"; else echo "$1"; fi; }
+
 # check_below DESCRIPTION VALUE BOUND, check_above likewise (both on the size), and check_near DESCRIPTION VALUE EXPECTED RELATIVE_TOLERANCE
 check_below() { check "$1: $2 within $3" holds "$2" "abs(x) <= $3"; }
 check_above() { check "$1: $2 beyond $3" holds "$2" "abs(x) >= $3"; }
@@ -67,8 +70,10 @@ need() {
 # compile PROGRAM SOURCE [ARGUMENTS]: builds a C program against this build's PETSc, with its sanitizers, and not linked to the plugin
 compile() {
   # shellcheck disable=SC2046
-  "$(petsc --variable=ccompiler)" ${SANITIZE:+"-fsanitize=$SANITIZE"} -o "$@" $(petsc --cflags-only-I --libs) -Wl,-rpath,"$(petsc --variable=libdir)" -lm
+  "$(petsc --variable=ccompiler)" ${SANITIZE:+"-fsanitize=$SANITIZE" -fno-sanitize-recover=all} -o "$@" $(petsc --cflags-only-I --libs) \
+    -Wl,-rpath,"$(petsc --variable=libdir)" -lm
 }
+compile_linked() { compile "$@" -Iinclude -L"$BUILD/lib" -lpetscrelax -Wl,-rpath,"$(realpath "$BUILD/lib")"; }
 
 # figure NAME TABLE [OPTIONS]: draws $BUILD/figures/NAME.png with test/papers/figure.py
 figure() {
