@@ -5,7 +5,7 @@ static const char help[] = "Small ODEs that conserve or dissipate an entropy. Co
 int main(int argc, char **argv)
 {
   char       name[64]  = "pendulum";
-  PetscBool  showerror = PETSC_FALSE;
+  PetscBool  showerror = PETSC_FALSE, exactstart = PETSC_FALSE;
   const ODE *ode;
   PetscReal  before, after, t, error;
   PetscInt   steps;
@@ -19,6 +19,7 @@ int main(int argc, char **argv)
   PetscOptionsBegin(PETSC_COMM_WORLD, NULL, "ODE example", NULL);
   PetscCall(PetscOptionsString("-problem", "conserved, dissipated, pendulum, oscillator, kepler or kepler_momentum", NULL, name, name, sizeof(name), NULL));
   PetscCall(PetscOptionsBool("-error", "Print the error at the end", NULL, showerror, &showerror, NULL));
+  PetscCall(PetscOptionsBool("-exact_start", "Give a multistep method exact starting values", NULL, exactstart, &exactstart, NULL));
   PetscOptionsEnd();
 
   PetscCall(ODEFind(name, &ode));
@@ -27,6 +28,7 @@ int main(int argc, char **argv)
   PetscCall(TSGetAdapt(ts, &adapt));
   PetscCall(TSAdaptSetType(adapt, TSADAPTNONE));
   PetscCall(TSSetFromOptions(ts));
+  if (exactstart) PetscCall(ODEStartExactly(ode, ts));
 
   PetscCall(TSGetSolution(ts, &U));
   PetscCall(TSRelaxComputeEntropy(ts, U, &before));

@@ -229,6 +229,31 @@ PetscErrorCode ODEExact(const ODE *ode, PetscReal t, Vec U)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode ODEStartExactly(const ODE *ode, TS ts)
+{
+  PetscReal h, times[4];
+  PetscInt  k;
+  PetscBool multistep;
+  Vec       U, *earlier;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscObjectTypeCompare((PetscObject)ts, TSRLMM, &multistep));
+  if (!multistep) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TSRLMMGetHistoryLength(ts, &k));
+  PetscCall(TSGetTimeStep(ts, &h));
+  PetscCall(TSGetSolution(ts, &U));
+  PetscCall(ODEExact(ode, (PetscReal)(k - 1) * h, U));
+  PetscCall(TSSetTime(ts, (PetscReal)(k - 1) * h));
+  PetscCall(VecDuplicateVecs(U, k - 1, &earlier));
+  for (PetscInt j = 0; j < k - 1; j++) {
+    times[j] = (PetscReal)j * h;
+    PetscCall(ODEExact(ode, times[j], earlier[j]));
+  }
+  PetscCall(TSRLMMSetStartingValues(ts, k - 1, times, earlier));
+  PetscCall(VecDestroyVecs(k - 1, &earlier));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode ODEError(const ODE *ode, PetscReal t, Vec U, PetscReal *error)
 {
   PetscReal e[ODE_MAX_SIZE];

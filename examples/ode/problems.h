@@ -23,4 +23,6 @@ PetscErrorCode ODEFind(const char name[], const ODE **ode);
 PetscErrorCode ODECreateTS(MPI_Comm comm, const ODE *ode, TS *ts);
 
 PetscErrorCode ODEExact(const ODE *ode, PetscReal t, Vec U);
+/* Gives a k-step method the exact solution at 0, h, ..., (k - 1) h, and moves the TS to the last of these times. Other types stay as they are. */
+PetscErrorCode ODEStartExactly(const ODE *ode, TS ts);
 PetscErrorCode ODEError(const ODE *ode, PetscReal t, Vec U, PetscReal *error);
