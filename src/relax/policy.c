@@ -2,12 +2,14 @@
 #include "relax/relax.h"
 
 #define NUDGE PetscRealConstant(0.01) /* the most that gamma moves for the sake of rounding errors */
+#define SLOW  12                      /* evaluations of r, where a smooth one takes two or three */
 
 typedef struct {
   RelaxLine line;
   PetscReal eta;         /* of the old state */
   PetscReal owed;        /* what rounding has taken from it so far */
   PetscBool dissipative; /* no stage produces entropy */
+  PetscReal noise;       /* what was measured in the entropy */
   PetscReal steepest;    /* the change that the most dissipative stage would make over the step */
 } Case;
 
@@ -54,14 +56,35 @@ static PetscErrorCode Measure(TS ts, Relax relax, RelaxStep *step, Case *c)
   else if (entropy->path->fused && known && step->sums.changed == 0) c->eta = relax->last.eta;
   else PetscCall(TSRelaxEntropyEvaluate(entropy, step->old, &c->eta, TSRelaxEntropyHasGradient(entropy) ? NULL : &scale));
 
-  *line             = (RelaxLine){.entropy = entropy, .U = step->origin, .V = ts->vec_sol, .reference = c->eta + step->offset, .e = step->constant};
-  line->evaluations = &relax->counter[TS_RELAX_COUNTER_EVALUATIONS];
+  *line       = (RelaxLine){.entropy = entropy, .U = step->origin, .V = ts->vec_sol, .reference = c->eta + step->offset, .e = step->constant};
+  line->floor = c->noise = known ? relax->last.noise : 0;
+  line->evaluations      = &relax->counter[TS_RELAX_COUNTER_EVALUATIONS];
   for (PetscInt i = 0; i < step->nterms; i++)
     if (step->weight[i] != 0) line->e += step->weight[i] * step->sums.production[i];
   TSRelaxLineSetUp(line, &step->sums, gamma, scale, step->summed);
   if (quadratic) line->r0 = (step->sums.line[0] / 2 - c->eta) - step->offset;
   if (step->origin != step->old) line->noise = PetscMax(line->noise, line->ulp);
   c->owed = known ? (relax->last.target[0] - c->eta) + relax->last.target[1] : PETSC_MAX_REAL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Takes a close look at an entropy that is new, or that gives the solver trouble. */
+static PetscErrorCode Inspect(TS ts, Case *c, PetscBool *noisier)
+{
+  RelaxLine *line       = &c->line;
+  PetscReal  noise      = 0;
+  PetscBool  consistent = PETSC_TRUE;
+
+  PetscFunctionBegin;
+  if (line->entropy->kind != ENTROPY_QUADRATIC) PetscCall(TSRelaxLineProbe(line, &noise, &consistent));
+  PetscCheck(consistent, PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_INCOMP,
+             "The entropy's gradient is not the derivative of its value, at time %g. Check its signs, and that both have the same weights or cell sizes",
+             (double)ts->ptime);
+  *noisier = (PetscBool)(noise > line->floor);
+  if (!*noisier) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscInfo(ts, "The entropy has rounding errors of %g, where %g was expected\n", (double)noise, (double)line->ulp));
+  line->floor = c->noise = noise;
+  TSRelaxLineSetUp(line, &(EntropySums){.value = line->value, .slope = line->slope}, line->at, 0, PETSC_FALSE);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -178,36 +201,52 @@ static void Book(Relax relax, const Case *c, PetscBool fresh, PetscReal leftover
   record->eta        = c->eta + (record->change + leftover);
   record->target[0]  = sum + tail;
   record->target[1]  = tail - (record->target[0] - sum);
+  record->noise      = c->noise;
   record->tolerance  = PetscMax(8 * c->line.wide, 64 * c->line.ulp);
+}
+
+/* Finds gamma, or projects, and says whether the step stands. With keep, it stands as it is. */
+static PetscErrorCode Decide(TS ts, Relax relax, const RelaxStep *step, Case *c, PetscBool keep, RelaxRoot *root, PetscBool *accept)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscLogEventBegin(TSRELAX_Gamma, ts, 0, 0, 0));
+  *root = (RelaxRoot){.gamma = 1};
+  if (PetscIsInfOrNanReal(c->eta) || PetscIsInfOrNanReal(c->line.e)) root->residual = NAN;
+  else if (keep || relax->mode == TS_RELAX_MODE_PROJECTION) {
+    PetscCall(TSRelaxLineEvaluate(&c->line, 1, &root->residual, NULL));
+    if (!keep && !PetscIsInfOrNanReal(root->residual)) PetscCall(TSRelaxProject(ts, relax, &c->line, c->owed, root));
+  } else {
+    PetscCall(FindGamma(&c->line, step, root));
+    if (root->found) Repay(relax, step, c, root);
+  }
+  *accept = (PetscBool)(!PetscIsInfOrNanReal(root->residual) && (root->found || keep || MayKeep(relax, step, c, root->residual)));
+  PetscCall(PetscLogEventEnd(TSRELAX_Gamma, ts, 0, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Decides on the plain step in ts->vec_sol. If it is accepted, this moves the solution and completes the record. */
 PetscErrorCode TSRelaxJudge(TS ts, Relax relax, RelaxStep *step, RelaxRecord *record, PetscBool *accept)
 {
-  const PetscBool project = (PetscBool)(relax->mode == TS_RELAX_MODE_PROJECTION);
-  Case            c       = {.eta = 0};
-  RelaxRoot       root    = {.gamma = 1};
-  PetscBool       keep, fresh;
+  const PetscBool project = (PetscBool)(relax->mode == TS_RELAX_MODE_PROJECTION), known = (PetscBool)(relax->last.generation == relax->entropy.generation);
+  Case            c = {.eta = 0};
+  RelaxRoot       root;
+  PetscInt        evaluations;
+  PetscBool       keep, fresh, noisier = PETSC_FALSE;
 
   PetscFunctionBegin;
   PetscCall(Measure(ts, relax, step, &c));
-  PetscCall(PetscLogEventBegin(TSRELAX_Gamma, ts, 0, 0, 0));
+  if (!known) PetscCall(Inspect(ts, &c, &noisier));
   /* More than rounding could have taken: somebody has changed the state, and the account starts again. */
   fresh = (PetscBool) !(PetscAbsReal(c.owed) <= PetscMin(relax->last.tolerance, PetscMax(8 * c.line.wide, 64 * c.line.ulp)));
   if (fresh) c.owed = 0;
   ReadStages(step, &c);
   PetscCall(Guard(relax, step, &c, &keep));
-  if (PetscIsInfOrNanReal(c.eta) || PetscIsInfOrNanReal(c.line.e)) root.residual = NAN;
-  else if (keep || project) {
-    PetscCall(TSRelaxLineEvaluate(&c.line, 1, &root.residual, NULL));
-    if (!keep && !PetscIsInfOrNanReal(root.residual)) PetscCall(TSRelaxProject(ts, relax, &c.line, c.owed, &root));
-  } else {
-    PetscCall(FindGamma(&c.line, step, &root));
-    if (root.found) Repay(relax, step, &c, &root);
+  evaluations = *c.line.evaluations;
+  PetscCall(Decide(ts, relax, step, &c, keep, &root, accept));
+  if (known && !PetscIsInfOrNanReal(root.residual) && (!*accept || (!project && *c.line.evaluations - evaluations > SLOW))) {
+    PetscCall(Inspect(ts, &c, &noisier));
+    if (noisier) PetscCall(Decide(ts, relax, step, &c, keep, &root, accept));
   }
-  PetscCall(PetscLogEventEnd(TSRELAX_Gamma, ts, 0, 0, 0));
-
-  *accept = (PetscBool)(!PetscIsInfOrNanReal(root.residual) && (root.found || keep || MayKeep(relax, step, &c, root.residual)));
   if (!*accept) {
     PetscCall(Explain(relax, step, &c, root.residual));
     PetscFunctionReturn(PETSC_SUCCESS);

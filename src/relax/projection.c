@@ -7,7 +7,7 @@ PetscErrorCode TSRelaxProject(TS ts, Relax relax, const RelaxLine *step, PetscRe
   const Entropy   entropy = &relax->entropy;
   const PetscReal r1 = root->residual, repaid = PetscAbsReal(owed - r1) > 2 * step->ulp ? owed : 0;
   EntropySums     sums = {0};
-  RelaxLine       line = {.entropy = entropy, .U = ts->vec_sol, .reference = step->reference + step->e + repaid, .r0 = r1 - repaid};
+  RelaxLine       line = {.entropy = entropy, .U = ts->vec_sol, .reference = step->reference + step->e + repaid, .r0 = r1 - repaid, .floor = step->floor};
   RelaxRoot       move = {.found = PETSC_FALSE};
   PetscReal       norm;
   Vec            *work;

@@ -1,33 +1,48 @@
 /* The root of r(gamma) near 1. */
 #include "relax/relax.h"
 
-#define MAX_SAMPLES 100
-#define SECANT_STEP (PetscRealConstant(1.0) / 32)
+#define MAX_SAMPLES   100
+#define SECANT_STEP   (PetscRealConstant(1.0) / 32)
+#define PROBE_POINTS  9
+#define PROBE_SPACING (PetscRealConstant(1.0) / 256)
+
+/* The error of a sum whose terms underflow, or are flushed to zero. */
+static PetscReal Underflow(Entropy entropy)
+{
+  return 4 * (PetscReal)PetscMax(entropy->N, 1) / PETSC_MAX_REAL;
+}
+
+/* The rounding errors are those of this sample alone: eta can be larger by many orders of magnitude at another one. */
+static void TakeSample(RelaxLine *line, const EntropySums *sums, PetscReal gamma)
+{
+  const PetscReal scale = PetscMax(sums->scale, PetscAbsReal(line->reference));
+
+  line->at    = gamma;
+  line->value = PetscIsInfOrNanReal(sums->scale) ? NAN : sums->value;
+  line->slope = sums->slope;
+  line->noise = PetscIsInfOrNanReal(scale) ? line->floor : PetscMax(PETSC_MACHINE_EPSILON * scale / 2, line->floor);
+  line->ulp   = line->noise * line->entropy->growth;
+  line->wide  = 64 * line->ulp;
+}
 
 /* Takes the global sums for the line at gamma = at, and works out its rounding errors. scale is a known lower bound on the size of eta's terms.
    With exactstep, the sums come from the step d itself, not from V - U. */
 void TSRelaxLineSetUp(RelaxLine *line, const EntropySums *sums, PetscReal at, PetscReal scale, PetscBool exactstep)
 {
   const Entropy   entropy = line->entropy;
-  const PetscReal eps = PETSC_MACHINE_EPSILON, root = PetscSqrtReal((PetscReal)PetscMax(entropy->N, 1));
-  const PetscReal underflow = 1 / PETSC_MAX_REAL / eps;
-  const PetscReal growth    = entropy->path->fused ? 1 : PetscMax(1, root / 16); /* of the error in a sum that is not compensated */
+  const PetscReal eps = PETSC_MACHINE_EPSILON, underflow = Underflow(entropy);
 
   if (entropy->kind == ENTROPY_QUADRATIC) {
-    const PetscReal uu = PetscAbsReal(sums->line[0]), dd = PetscAbsReal(sums->line[2]);
+    const PetscReal uu = PetscAbsReal(sums->line[0]), dd = PetscAbsReal(sums->line[2]), root = PetscSqrtReal((PetscReal)PetscMax(entropy->N, 1));
 
     line->ud    = sums->line[1];
     line->dd    = sums->line[2];
-    line->ulp   = eps * (uu + dd) * growth + underflow;
+    line->ulp   = eps * (uu + dd) * entropy->growth + underflow;
     line->noise = 4 * eps * (PetscSqrtReal(uu) * PetscSqrtReal(dd) + dd) + (exactstep ? 0 : eps * uu / root) + underflow;
     line->wide  = 32 * (eps * (uu + dd) + underflow);
   } else {
-    line->at    = at;
-    line->value = sums->value;
-    line->slope = sums->slope;
-    line->noise = eps * PetscMax(scale, sums->scale) / 2 + underflow;
-    line->ulp   = line->noise * (entropy->kind == ENTROPY_CALLBACK ? growth : 1);
-    line->wide  = 64 * line->ulp;
+    line->floor = PetscMax(line->floor, PetscMax(eps * scale / 2, underflow));
+    TakeSample(line, sums, at);
   }
 }
 
@@ -47,13 +62,71 @@ PetscErrorCode TSRelaxLineEvaluate(RelaxLine *line, PetscReal gamma, PetscReal *
 
     PetscCall(entropy->path->sums(entropy, 0, NULL, NULL, NULL, line->U, line->V, gamma, &sums));
     PetscCall(TSRelaxEntropyReduce(entropy, 0, &sums));
-    line->at    = gamma;
-    line->value = sums.value;
-    line->slope = sums.slope;
+    TakeSample(line, &sums, gamma);
     ++*line->evaluations;
   }
   *r = (line->value - line->reference) - gamma * line->e;
   if (slope) *slope = line->slope - line->e;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The standard deviation of the noise in equally spaced values, or 0. The differences of a smooth function fall with their order; those of noise
+   change sign, and grow by a known factor (More and Wild, Estimating computational noise). The values are overwritten. */
+static PetscReal Roughness(PetscReal v[PROBE_POINTS])
+{
+  PetscReal factor = 1, least = PETSC_MAX_REAL, most = 0;
+
+  for (int order = 1; order <= 6; order++) {
+    const int n     = PROBE_POINTS - order;
+    PetscReal sigma = 0, low = 0, high = 0;
+
+    factor *= (PetscReal)order / (PetscReal)(4 * order - 2); /* (order!)^2 / (2 order)! */
+    for (int k = 0; k < n; k++) {
+      v[k]  = v[k + 1] - v[k];
+      sigma = PetscHypotReal(sigma, v[k]);
+      low   = PetscMin(low, v[k]);
+      high  = PetscMax(high, v[k]);
+    }
+    if (order < 4) continue;
+    if (low == 0 || high == 0) return 0;
+    sigma *= PetscSqrtReal(factor / (PetscReal)n);
+    least = PetscMin(least, sigma);
+    most  = PetscMax(most, sigma);
+  }
+  return most <= 4 * least ? most : 0;
+}
+
+/* Samples a short piece of the line closely. That shows the rounding error of an entropy in which large terms cancel, such as 1 - cos u, and whether
+   the gradient belongs to the function. noise is 0 unless it is beyond the expected one. A kink is rough too, so more than terms of size 1000 would
+   leave is not taken for rounding. */
+PetscErrorCode TSRelaxLineProbe(RelaxLine *line, PetscReal *noise, PetscBool *consistent)
+{
+  const PetscReal most = 1000 * PETSC_MACHINE_EPSILON * (PetscReal)line->entropy->N;
+  RelaxLine       copy = *line;
+  PetscReal       v[PROBE_POINTS], change, integral = 0, low = PETSC_MAX_REAL, high = PETSC_MIN_REAL, sigma;
+  PetscBool       resolved;
+
+  PetscFunctionBegin;
+  *noise      = 0;
+  *consistent = PETSC_TRUE;
+  for (int k = 0; k < PROBE_POINTS; k++) {
+    PetscReal r;
+
+    PetscCall(TSRelaxLineEvaluate(&copy, (PetscReal)(k + 1) * PROBE_SPACING, &r, NULL));
+    if (PetscIsInfOrNanReal(copy.value) || PetscIsInfOrNanReal(copy.slope)) PetscFunctionReturn(PETSC_SUCCESS);
+    v[k] = copy.value;
+    low  = PetscMin(low, copy.slope);
+    high = PetscMax(high, copy.slope);
+    integral += copy.slope * PROBE_SPACING / (k == 0 || k == PROBE_POINTS - 1 ? 2 : 1);
+  }
+  change = v[PROBE_POINTS - 1] - v[0];
+  /* On a wild step the samples are too far apart to say anything about the gradient. */
+  resolved = (PetscBool)(TSRelaxEntropyHasGradient(line->entropy) && high - low <= PetscMax(high, -low) / 4);
+  for (int k = 1; k < PROBE_POINTS; k++)
+    if (PetscAbsReal((PROBE_POINTS - 1) * (v[k] - v[k - 1]) - change) > PetscAbsReal(change) / 4) resolved = PETSC_FALSE;
+  sigma = Roughness(v);
+  if (sigma > 4 * copy.ulp && sigma <= most) *noise = 2 * sigma;
+  if (resolved) *consistent = (PetscBool)(PetscAbsReal(change - integral) <= PetscAbsReal(change) / 8 + 8 * sigma + copy.wide + most);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -101,6 +174,7 @@ static PetscErrorCode SolveGeneral(RelaxLine *line, PetscReal lower, PetscReal u
   const PetscBool gradient = TSRelaxEntropyHasGradient(line->entropy);
   Search          search   = {.lower = lower, .upper = upper};
   PetscReal       gamma = line->at, previous = 0, qprevious = 0, dq = 0;
+  int             slow = 0;
 
   PetscFunctionBegin;
   for (int sample = 0; sample < MAX_SAMPLES && gamma > 0; sample++) {
@@ -132,9 +206,11 @@ static PetscErrorCode SolveGeneral(RelaxLine *line, PetscReal lower, PetscReal u
     }
     if (root->found) break;
     if (!gradient && previous == 0) delta = gamma - lower > upper - gamma ? -PetscMin(SECANT_STEP, gamma - lower) : PetscMin(SECANT_STEP, upper - gamma);
+    /* Far up an exponential, Newton's method creeps. */
+    slow      = PetscAbsReal(delta) > PetscAbsReal(gamma - previous) / 2 ? slow + 1 : 0;
     previous  = gamma;
     qprevious = q;
-    gamma     = Safeguard(&search, gamma + delta);
+    gamma     = Safeguard(&search, slow > 2 ? 0 : gamma + delta);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
