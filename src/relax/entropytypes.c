@@ -9,37 +9,37 @@ static PetscErrorCode CreateQuadratic(TS ts)
   return TSRelaxSetQuadraticEntropyMat(ts, NULL);
 }
 
-static PetscErrorCode CreateExp(TS ts)
-{
-  return TSRelaxSetPointwiseEntropy(ts, 1, TSRelaxKernelExp, NULL);
-}
-
-static PetscErrorCode CreateBoltzmann(TS ts)
-{
-  return TSRelaxSetPointwiseEntropy(ts, 1, TSRelaxKernelBoltzmann, NULL);
-}
-
-/* The number of components tells the dimension. */
-static PetscErrorCode CreateSystem(TS ts, TSRelaxPointwiseFn *kernel, PetscInt fewest, PetscInt most)
+/* The number of components of a system tells its dimension. */
+static PetscErrorCode CreateBuiltIn(TS ts, TSRelaxPointwiseFn *kernel, PetscInt fewest, PetscInt most)
 {
   Relax relax;
 
   PetscFunctionBegin;
   PetscCall(TSRelaxGet(ts, &relax));
-  PetscCall(TSRelaxSetPointwiseEntropy(ts, PETSC_DECIDE, kernel, &relax->entropy));
+  PetscCall(TSRelaxSetPointwiseEntropy(ts, fewest == most ? most : PETSC_DECIDE, kernel, &relax->entropy));
   relax->entropy.mincomponents = fewest;
   relax->entropy.maxcomponents = most;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CreateExp(TS ts)
+{
+  return CreateBuiltIn(ts, TSRelaxKernelExp, 1, 1);
+}
+
+static PetscErrorCode CreateBoltzmann(TS ts)
+{
+  return CreateBuiltIn(ts, TSRelaxKernelBoltzmann, 1, 1);
+}
+
 static PetscErrorCode CreateShallowWater(TS ts)
 {
-  return CreateSystem(ts, TSRelaxKernelShallowWater, 2, 3);
+  return CreateBuiltIn(ts, TSRelaxKernelShallowWater, 2, 3);
 }
 
 static PetscErrorCode CreateEuler(TS ts)
 {
-  return CreateSystem(ts, TSRelaxKernelEuler, 3, 5);
+  return CreateBuiltIn(ts, TSRelaxKernelEuler, 3, 5);
 }
 
 PetscErrorCode TSRelaxEntropyRegisterAll(void)

@@ -278,6 +278,7 @@ PetscErrorCode TSRelaxComputeEntropy(TS ts, Vec U, PetscReal *eta)
   PetscValidHeaderSpecific(U, VEC_CLASSID, 2);
   PetscAssertPointer(eta, 3);
   PetscCall(TSRelaxGet(ts, &relax));
+  PetscCall(TSRelaxDistributeWeights(ts, relax, U));
   PetscCall(TSRelaxEntropySetUp(&relax->entropy, U));
   PetscCall(TSRelaxEntropyEvaluate(&relax->entropy, U, eta, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -20,6 +20,7 @@ static PetscErrorCode ViewEntropy(Entropy entropy, PetscViewer viewer)
                                    entropy->path         ? entropy->path->name
                                    : entropy->allowfused ? "fused where possible"
                                                          : "Vec operations"));
+  if (entropy->path ? entropy->host : entropy->allowfused) PetscCall(PetscViewerASCIIPrintf(viewer, "  instruction set: %s\n", entropy->kernels->name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
