@@ -26,4 +26,7 @@ typedef struct {
 } RMPRKSettings;
 
 PETSC_INTERN PetscErrorCode TSRMPRKGetSettings(TS, RMPRKSettings **);
+
+/* validate.c */
 PETSC_INTERN PetscErrorCode TSRMPRKCheckScales(TS, Vec, PetscBool limits);
+PETSC_INTERN PetscErrorCode TSRMPRKCheckSets(TS, PetscInt nsets, const IS sets[], const char what[], PetscInt label[]);

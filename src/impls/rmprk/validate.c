@@ -1,5 +1,6 @@
 /* Checks of the user's levels. Each error is raised on all ranks, and names the points at fault. */
 #include "settings.h"
+#include <petscsf.h>
 
 #define LISTED 8 /* ranges of indices in a message */
 
@@ -72,5 +73,85 @@ PetscErrorCode TSRMPRKCheckScales(TS ts, Vec scales, PetscBool limits)
   PetscCall(FaultsList(comm, &faults, list, sizeof(list)));
   PetscCheck(!list[0], comm, PETSC_ERR_ARG_OUTOFRANGE, "The %s are not positive and finite at the points %s. Give such a number for every point",
              limits ? "step limits" : "cell sizes", list);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckRange(TS ts, PetscInt nsets, const IS sets[], const char what[])
+{
+  MPI_Comm comm   = PetscObjectComm((PetscObject)ts);
+  Faults   faults = {0};
+  PetscInt N;
+  char     list[512];
+
+  PetscFunctionBegin;
+  PetscCall(VecGetSize(ts->vec_sol, &N));
+  for (PetscInt k = 0; k < nsets; k++) {
+    const PetscInt *index;
+    PetscInt        n;
+
+    if (!sets[k]) continue;
+    PetscCall(ISGetLocalSize(sets[k], &n));
+    PetscCall(ISGetIndices(sets[k], &index));
+    for (PetscInt i = 0; i < n; i++)
+      if (index[i] < 0 || index[i] >= N) FaultsAdd(&faults, index[i]);
+    PetscCall(ISRestoreIndices(sets[k], &index));
+  }
+  PetscCall(FaultsList(comm, &faults, list, sizeof(list)));
+  PetscCheck(!list[0], comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "%s hold the points %s, outside the solution's %" PetscInt_FMT " entries. Give global indices of the solution, and again after it changes size",
+             what, list, N);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* count[i] += the number of times that any rank's part of the set has this rank's entry i */
+static PetscErrorCode Count(Vec U, IS set, PetscInt count[])
+{
+  const PetscInt *index;
+  PetscInt        n, *ones;
+  PetscLayout     layout;
+  PetscSF         sf;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetLayout(U, &layout));
+  PetscCall(ISGetLocalSize(set, &n));
+  PetscCall(ISGetIndices(set, &index));
+  PetscCall(PetscSFCreate(PetscObjectComm((PetscObject)U), &sf));
+  PetscCall(PetscSFSetGraphLayout(sf, layout, n, NULL, PETSC_COPY_VALUES, index));
+  PetscCall(ISRestoreIndices(set, &index));
+  PetscCall(PetscMalloc1(n, &ones));
+  for (PetscInt i = 0; i < n; i++) ones[i] = 1;
+  PetscCall(PetscSFReduceBegin(sf, MPIU_INT, ones, count, MPI_SUM));
+  PetscCall(PetscSFReduceEnd(sf, MPIU_INT, ones, count, MPI_SUM));
+  PetscCall(PetscFree(ones));
+  PetscCall(PetscSFDestroy(&sf));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The sets, of which some may be NULL, must hold each entry of the solution once. label, if given, returns the set of each entry on this rank. */
+PetscErrorCode TSRMPRKCheckSets(TS ts, PetscInt nsets, const IS sets[], const char what[], PetscInt label[])
+{
+  MPI_Comm comm    = PetscObjectComm((PetscObject)ts);
+  Faults   overlap = {0}, missing = {0};
+  PetscInt start, end, *count;
+  char     list[512];
+
+  PetscFunctionBegin;
+  PetscCall(CheckRange(ts, nsets, sets, what));
+  PetscCall(VecGetOwnershipRange(ts->vec_sol, &start, &end));
+  PetscCall(PetscCalloc1(end - start, &count));
+  for (PetscInt k = 0; k < nsets; k++) {
+    if (!sets[k]) continue;
+    for (PetscInt i = 0; label && i < end - start; i++)
+      if (!count[i]) label[i] = k;
+    PetscCall(Count(ts->vec_sol, sets[k], count));
+  }
+  for (PetscInt i = 0; i < end - start; i++)
+    if (count[i] != 1) FaultsAdd(count[i] ? &overlap : &missing, start + i);
+  PetscCall(PetscFree(count));
+  PetscCall(FaultsList(comm, &overlap, list, sizeof(list)));
+  PetscCheck(!list[0], comm, PETSC_ERR_ARG_WRONG, "%s overlap at the points %s. Put each index of the solution in one set; a buffer is no part of its zone",
+             what, list);
+  PetscCall(FaultsList(comm, &missing, list, sizeof(list)));
+  PetscCheck(!list[0], comm, PETSC_ERR_ARG_WRONG, "%s leave out the points %s. Put each index of the solution in one set", what, list);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
