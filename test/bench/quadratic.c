@@ -16,6 +16,12 @@ int main(int argc, char **argv)
     {.name = "Cheapest RHS, 3bs, error control", RRK, .options = "-ts_rk_type 3bs" TOL, .atmost = 1.25},
     {.name = "Cheapest RHS, 5dp, error control", RRK, .options = "-ts_rk_type 5dp" TOL, .atmost = 1.25},
     {.name = "Cheapest RHS, RK4, Vec operations", RK, .ours = "-ts_type rrk -ts_relax_fused false", .options = RK4, .atmost = 1.6},
+    {.name    = "Cheapest RHS, adams3 over mode none",
+     .create  = CheapCreateTS,
+     .options = "-ts_type rlmm -ts_rlmm_type adams3 -ts_relax_estimate conserve",
+     .base    = "-ts_relax_mode none",
+     .ours    = "",
+     .atmost  = 1.35},
   };
 
   PetscCall(BenchBegin(&argc, &argv));

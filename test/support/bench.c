@@ -9,7 +9,7 @@
 
 static char      filter[256];
 static PetscInt  maxsize = PETSC_MAX_INT;
-static PetscReal budget  = 2;
+static PetscReal budget  = 1.5;
 static PetscBool cpu, failed;
 
 typedef struct {
@@ -19,7 +19,7 @@ typedef struct {
   PetscReal        time, h; /* where it is, and its last step */
   PetscReal        drift;
   PetscInt         steps, unscaled;
-  double           reductions;
+  double           reductions, bytes;
   double           cost[MAX_ROUNDS], perstep[MAX_ROUNDS]; /* seconds per unit of time, and per step */
 } Contender;
 
@@ -38,18 +38,13 @@ int BenchEnd(void)
   return TestEnd() || failed;
 }
 
-PetscBool BenchSelected(const char name[], PetscInt size)
+PetscBool BenchSelected(const BenchCase *bench)
 {
-  return (PetscBool)(strstr(name, filter) && size <= maxsize);
+  return (PetscBool)(strstr(bench->name, filter) && bench->size <= maxsize);
 }
 
-const char *BenchVerdict(PetscBool held)
-{
-  if (!held) failed = PETSC_TRUE;
-  return held ? "" : " **failed**";
-}
-
-PetscErrorCode BenchClock(double *seconds)
+/* Rank 0's clock, once all ranks have arrived. */
+static PetscErrorCode Clock(double *seconds)
 {
   struct timespec now;
 
@@ -61,12 +56,21 @@ PetscErrorCode BenchClock(double *seconds)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ResidentBytes(double *bytes)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscMemoryGetCurrentUsage(bytes));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bytes, 1, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static int Compare(const void *a, const void *b)
 {
   return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-double BenchSort(PetscInt n, double x[])
+/* Returns the median. */
+static double Sort(PetscInt n, double x[])
 {
   qsort(x, (size_t)n, sizeof(*x), Compare);
   return (x[(n - 1) / 2] + x[n / 2]) / 2;
@@ -79,7 +83,9 @@ static PetscErrorCode Step(Contender *c)
   PetscFunctionBeginUser;
   if (c->peer) PetscCall(c->peer->step(c->data, &c->time));
   else {
+    PetscCall(TSPreStep(c->ts));
     PetscCall(TSStep(c->ts));
+    PetscCall(TSPostStep(c->ts));
     PetscCall(TSGetTime(c->ts, &c->time));
   }
   c->h = c->time - start;
@@ -94,14 +100,14 @@ static PetscErrorCode Advance(Contender *c, PetscReal end, PetscInt round)
   double          before, after;
 
   PetscFunctionBeginUser;
-  PetscCall(BenchClock(&before));
+  PetscCall(Clock(&before));
   c->reductions -= CountReductions();
   do {
     PetscCall(Step(c));
     steps++;
   } while (c->time + c->h / 2 < end);
   c->reductions += CountReductions();
-  PetscCall(BenchClock(&after));
+  PetscCall(Clock(&after));
   c->steps += steps;
   c->cost[round]    = (after - before) / (double)(c->time - start);
   c->perstep[round] = (after - before) / (double)steps;
@@ -118,30 +124,33 @@ static PetscErrorCode Measure(const Contender c[2], int i, PetscReal *eta)
 static PetscErrorCode Trial(const BenchCase *bench, Contender c[2], double seconds, PetscInt *rounds, PetscInt *N)
 {
   PetscReal first[2], interval, end;
-  double    began, now, warm[2];
+  double    began, now, warm[2], before, after;
 
   PetscFunctionBeginUser;
   for (int i = 0; i < 2; i++) {
     PetscCall(SetOptions("%s %s", bench->options ? bench->options : "", i ? bench->ours : bench->base));
+    PetscCall(ResidentBytes(&before));
     PetscCall(bench->create(bench->size, bench->ctx, &c[i].ts));
     PetscCall(Measure(c, i, &first[i]));
     PetscCall(TSGetTime(c[i].ts, &c[i].time));
     if (c[i].peer) PetscCall(c[i].peer->create(c[i].ts, &c[i].data));
     PetscCall(Step(&c[i]));
-    PetscCall(BenchClock(&began));
+    PetscCall(Clock(&began));
     PetscCall(Step(&c[i]));
-    PetscCall(BenchClock(&now));
+    PetscCall(Clock(&now));
     warm[i] = (now - began) / (double)c[i].h;
+    PetscCall(ResidentBytes(&after));
+    if (!*rounds) c[i].bytes = after - before;
   }
   PetscCall(VecGetSize(c[1].ts->vec_sol, N));
   interval = PetscMin((PetscReal)(ROUND_SECONDS / PetscMin(warm[0], warm[1])), c[1].ts->max_time / 8);
   end      = PetscMax(c[0].time, c[1].time);
-  PetscCall(BenchClock(&began));
+  PetscCall(Clock(&began));
   do {
     end += PetscMax(interval, PetscMax(c[0].h, c[1].h));
     for (int i = 0; i < 2; i++) PetscCall(Advance(&c[(i + *rounds) % 2], end, *rounds));
     ++*rounds;
-    PetscCall(BenchClock(&now));
+    PetscCall(Clock(&now));
   } while ((now - began < seconds || *rounds < MIN_ROUNDS) && *rounds < MAX_ROUNDS && end + 2 * PetscMax(interval, c[1].h) < c[1].ts->max_time);
   for (int i = 1; i >= 0; i--) {
     PetscReal eta, drift;
@@ -154,52 +163,60 @@ static PetscErrorCode Trial(const BenchCase *bench, Contender c[2], double secon
     if (PetscIsNanReal(drift) || c[i].drift == 0 || (bench->dissipative ? drift > c[i].drift : PetscAbsReal(drift) > PetscAbsReal(c[i].drift)))
       c[i].drift = drift;
     if (c[i].peer) PetscCall(c[i].peer->destroy(c[i].data));
-    PetscCall(TSDestroy(&c[i].ts));
+    PetscCall(bench->destroy ? bench->destroy(&c[i].ts) : TSDestroy(&c[i].ts));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Report(const BenchCase *bench, Contender c[2], PetscInt rounds, PetscInt N)
+PetscErrorCode BenchMeasure(const BenchCase *bench, BenchResult *result)
 {
-  const PetscBool speedup = (PetscBool)(bench->faster > 0);
-  const PetscBool held    = (PetscBool)(bench->unrelaxed || (bench->dissipative ? c[1].drift : PetscAbsReal(c[1].drift)) <= DRIFT);
-  double          ratio[MAX_ROUNDS], median;
-  char            target[64] = "", reductions[32] = "", note[64] = "";
-  PetscMPIInt     size;
+  Contender *c;
+  PetscInt   rounds = 0;
+  double     began, now, ratio[MAX_ROUNDS];
 
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &size));
-  for (PetscInt r = 0; r < rounds; r++) ratio[r] = speedup ? c[0].cost[r] / c[1].cost[r] : c[1].cost[r] / c[0].cost[r];
-  median = BenchSort(rounds, ratio);
-  if (speedup) PetscCall(PetscSNPrintf(target, sizeof(target), "≥ %.2f%s", (double)bench->faster, median >= bench->faster ? "" : " **missed**"));
-  else if (bench->atmost > 0) PetscCall(PetscSNPrintf(target, sizeof(target), "≤ %.2f%s", (double)bench->atmost, median <= bench->atmost ? "" : " **missed**"));
-  if (size > 1 && !bench->peer)
-    PetscCall(PetscSNPrintf(reductions, sizeof(reductions), "%.2f", c[1].reductions / (double)c[1].steps - c[0].reductions / (double)c[0].steps));
-  if (10 * c[1].unscaled > c[1].steps)
-    PetscCall(PetscSNPrintf(note, sizeof(note), " (γ = 1 in %.0f%% of the steps)", PetscMin(100, 100.0 * (double)c[1].unscaled / (double)c[1].steps)));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "| %s%s | %" PetscInt_FMT " | %d | %.2f | **%.2f** (%.2f to %.2f) | %s | %s | %.0e | %.0e%s |\n", bench->name, note,
-                        N, size, 1e9 * BenchSort(rounds, c[0].perstep) / (double)N, median, ratio[rounds / 4], ratio[rounds - 1 - rounds / 4], target,
-                        reductions, (double)c[0].drift, (double)c[1].drift, BenchVerdict(held)));
+  PetscCall(PetscCalloc1(2, &c));
+  c[0].peer = bench->peer;
+  PetscCall(Clock(&began));
+  do {
+    PetscCall(Trial(bench, c, (double)budget / TRIALS, &rounds, &result->N));
+    PetscCall(Clock(&now));
+  } while ((now - began < budget || rounds < MIN_ROUNDS) && rounds < MAX_ROUNDS);
+  for (PetscInt r = 0; r < rounds; r++) ratio[r] = bench->faster > 0 ? c[0].cost[r] / c[1].cost[r] : c[1].cost[r] / c[0].cost[r];
+  result->ratio[1] = Sort(rounds, ratio);
+  result->ratio[0] = ratio[rounds / 4];
+  result->ratio[2] = ratio[rounds - 1 - rounds / 4];
+  for (int i = 0; i < 2; i++) {
+    result->nanoseconds[i] = 1e9 * Sort(rounds, c[i].perstep) / (double)result->N;
+    result->bytes[i]       = c[i].bytes / (double)result->N;
+    result->drift[i]       = (double)c[i].drift;
+  }
+  result->reductions = c[1].reductions / (double)c[1].steps - c[0].reductions / (double)c[0].steps;
+  result->unscaled   = PetscMin(1, (double)c[1].unscaled / (double)c[1].steps);
+  result->held       = (PetscBool)(bench->unrelaxed || (bench->dissipative ? c[1].drift : PetscAbsReal(c[1].drift)) <= DRIFT);
+  if (!result->held) failed = PETSC_TRUE;
+  PetscCall(PetscFree(c));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode BenchCompare(const BenchCase *bench)
 {
-  Contender *c;
-  PetscInt   rounds = 0, N = 0;
-  double     began, now;
+  char        target[64] = "", reductions[32] = "", note[64] = "";
+  BenchResult r;
+  PetscMPIInt size;
 
   PetscFunctionBeginUser;
-  if (!BenchSelected(bench->name, bench->size)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscCalloc1(2, &c));
-  c[0].peer = bench->peer;
-  PetscCall(BenchClock(&began));
-  do {
-    PetscCall(Trial(bench, c, (double)budget / TRIALS, &rounds, &N));
-    PetscCall(BenchClock(&now));
-  } while ((now - began < budget || rounds < MIN_ROUNDS) && rounds < MAX_ROUNDS);
-  PetscCall(Report(bench, c, rounds, N));
-  PetscCall(PetscFree(c));
+  if (!BenchSelected(bench)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(BenchMeasure(bench, &r));
+  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &size));
+  if (bench->faster > 0) PetscCall(PetscSNPrintf(target, sizeof(target), "≥ %.2f%s", (double)bench->faster, r.ratio[1] >= bench->faster ? "" : " **missed**"));
+  else if (bench->atmost > 0)
+    PetscCall(PetscSNPrintf(target, sizeof(target), "≤ %.2f%s", (double)bench->atmost, r.ratio[1] <= bench->atmost ? "" : " **missed**"));
+  if (size > 1 && !bench->peer) PetscCall(PetscSNPrintf(reductions, sizeof(reductions), "%.2f", r.reductions));
+  if (r.unscaled > 0.1) PetscCall(PetscSNPrintf(note, sizeof(note), " (γ = 1 in %.0f%% of the steps)", 100 * r.unscaled));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "| %s%s | %" PetscInt_FMT " | %d | %.1f | **%.2f** (%.2f to %.2f) | %s | %s | %.0e | %.0e%s |\n", bench->name, note,
+                        r.N, size, r.nanoseconds[0], r.ratio[1], r.ratio[0], r.ratio[2], target, reductions, r.drift[0], r.drift[1],
+                        r.held ? "" : " **failed**"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

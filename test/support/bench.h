@@ -17,8 +17,9 @@ typedef struct {
 } BenchPeer;
 
 typedef struct {
-  const char      *name;
-  BenchCreateFn   *create;
+  const char    *name;
+  BenchCreateFn *create;
+  PetscErrorCode (*destroy)(TS *); /* NULL means TSDestroy() */
   const void      *ctx;
   PetscInt         size;        /* for create(); the number of unknowns, or near it */
   const char      *options;     /* for both contenders */
@@ -30,6 +31,18 @@ typedef struct {
   PetscBool        unrelaxed;   /* it need do neither */
 } BenchCase;
 
+/* Index 0 is the base, and 1 is ours. */
+typedef struct {
+  PetscInt  N;
+  double    ratio[3];       /* the quartiles of our time over the base's, or of the inverse if the target is to be faster */
+  double    nanoseconds[2]; /* per step and unknown; the median */
+  double    bytes[2];       /* per unknown: how much the processes grew while the contender was made and took two steps */
+  double    drift[2];       /* the worst relative change of the entropy */
+  double    reductions;     /* per step, beyond the base's */
+  double    unscaled;       /* the part of our steps that needed no gamma */
+  PetscBool held;
+} BenchResult;
+
 PetscErrorCode BenchBegin(int *argc, char ***argv);
 /* Times are taken per unit of simulated time, so the contenders may differ in their step sizes. */
 PetscErrorCode BenchCompare(const BenchCase *bench);
@@ -39,8 +52,6 @@ PetscErrorCode BenchRoughen(TS ts);
 /* The program's exit status: 1 if an entropy did not hold. A missed target is only reported. */
 int BenchEnd(void);
 
-/* For benchmarks with a table of their own. BenchClock() is collective, and BenchSort() returns the median. */
-PetscBool      BenchSelected(const char name[], PetscInt size);
-PetscErrorCode BenchClock(double *seconds);
-double         BenchSort(PetscInt n, double x[]);
-const char    *BenchVerdict(PetscBool held);
+/* For benchmarks that say "own table" in their first comment. */
+PetscBool      BenchSelected(const BenchCase *bench);
+PetscErrorCode BenchMeasure(const BenchCase *bench, BenchResult *result);

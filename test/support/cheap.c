@@ -22,7 +22,7 @@ static inline PetscScalar Difference(PetscScalar left, PetscScalar centre, Petsc
   return (right - left) * (left + centre + right);
 }
 
-PetscErrorCode CheapRHS(TS ts, const PetscScalar u[], PetscScalar f[])
+static PetscErrorCode Slopes(TS ts, const PetscScalar u[], PetscScalar f[])
 {
   const PetscReal sixth = PetscRealConstant(1.0) / 6;
   const Cheap    *cheap;
@@ -57,7 +57,7 @@ static PetscErrorCode RHS(TS ts, PETSC_UNUSED PetscReal t, Vec U, Vec F, PETSC_U
   PetscFunctionBeginUser;
   PetscCall(VecGetArrayRead(U, &u));
   PetscCall(VecGetArrayWrite(F, &f));
-  PetscCall(CheapRHS(ts, u, f));
+  PetscCall(Slopes(ts, u, f));
   PetscCall(VecRestoreArrayWrite(F, &f));
   PetscCall(VecRestoreArrayRead(U, &u));
   PetscFunctionReturn(PETSC_SUCCESS);

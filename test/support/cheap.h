@@ -5,6 +5,3 @@
 
 /* The cells have equal widths and the entropy has no weights, unless ctx is given. The TS takes fixed steps unless the options name an adaptor. */
 PetscErrorCode CheapCreateTS(PetscInt N, const void *ctx, TS *ts);
-
-/* That TS's RHS on this rank's part of the arrays, for integrators from other libraries. Collective. */
-PetscErrorCode CheapRHS(TS ts, const PetscScalar u[], PetscScalar f[]);
