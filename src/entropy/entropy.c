@@ -141,6 +141,31 @@ static PetscErrorCode SetUpWeights(Entropy entropy, Vec U)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Otherwise M u is not the gradient of u^H M u / 2, and gamma would keep nothing. Two random vectors tell, with MatMult() alone. */
+static PetscErrorCode CheckHermitian(Mat M, Vec U)
+{
+  Vec        *v;
+  PetscRandom random;
+  PetscScalar dot[2];
+  PetscReal   norm[2];
+
+  PetscFunctionBegin;
+  PetscCall(VecDuplicateVecs(U, 3, &v));
+  PetscCall(PetscRandomCreate(PetscObjectComm((PetscObject)U), &random));
+  PetscCall(PetscRandomSetType(random, PETSCRANDER48));
+  for (int i = 0; i < 2; i++) PetscCall(VecSetRandom(v[i], random));
+  for (int i = 0; i < 2; i++) {
+    PetscCall(MatMult(M, v[i], v[2]));
+    PetscCall(VecDot(v[2], v[1 - i], &dot[i]));
+    PetscCall(VecNorm(v[2], NORM_1, &norm[i]));
+  }
+  PetscCall(PetscRandomDestroy(&random));
+  PetscCall(VecDestroyVecs(3, &v));
+  PetscCheck(PetscAbsScalar(dot[0] - PetscConj(dot[1])) <= PETSC_SQRT_MACHINE_EPSILON * (norm[0] + norm[1]), PetscObjectComm((PetscObject)U),
+             PETSC_ERR_ARG_WRONG, "The entropy's matrix is not symmetric (Hermitian), or not finite. Give its symmetric part, (M + M^H) / 2");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SetUpComponents(Entropy entropy, Vec U)
 {
   MPI_Comm  comm = PetscObjectComm((PetscObject)U);
@@ -159,6 +184,7 @@ static PetscErrorCode SetUpComponents(Entropy entropy, Vec U)
     PetscCall(OnAllRanks(U, (PetscBool)(m == entropy->n && n == entropy->n), &fits));
     PetscCheck(fits, comm, PETSC_ERR_ARG_SIZ, "The entropy's matrix must be square, with the size (%" PetscInt_FMT ") and parallel layout of the solution",
                entropy->N);
+    PetscCall(CheckHermitian(entropy->M, U));
   }
   if (entropy->kind != ENTROPY_POINTWISE) PetscFunctionReturn(PETSC_SUCCESS);
   if (entropy->components > 0) entropy->nc = entropy->components;
