@@ -44,14 +44,14 @@ files . >"$scratch/packed"
 
 # Staged as a package is, and then moved into place.
 prefix=$scratch/from-archive
-build install DESTDIR="$scratch/the stage" PREFIX="$prefix"
+build install DESTDIR="$scratch/staging area" PREFIX="$prefix"
 check "DESTDIR keeps the prefix untouched" [ ! -e "$prefix" ]
-check "no installed file names DESTDIR" [ -z "$(grep -rl "the stage" "$scratch/the stage")" ]
-cp -R "$scratch/the stage$prefix" "$prefix"
+check "no installed file names DESTDIR" [ -z "$(grep -rl "staging area" "$scratch/staging area")" ]
+cp -R "$scratch/staging area$prefix" "$prefix"
 check "petscrelax.pc has the version $version" [ "$(pkg-config --modversion "$prefix/lib/pkgconfig/petscrelax.pc")" = "$version" ]
-touch "$scratch/the stage$prefix/lib/other"
-quietly make uninstall DESTDIR="$scratch/the stage" PREFIX="$prefix"
-check "uninstall removes our files and no other" [ "$(files "$scratch/the stage$prefix")" = ./lib/other ]
+touch "$scratch/staging area$prefix/lib/other"
+quietly make uninstall DESTDIR="$scratch/staging area" PREFIX="$prefix"
+check "uninstall removes our files and no other" [ "$(files "$scratch/staging area$prefix")" = ./lib/other ]
 check_error "a PREFIX that PETSc would misread is refused" "Choose a PREFIX without" 1 make CFLAGS=-O0 install PREFIX="$scratch/a,b"
 
 quietly make dist
