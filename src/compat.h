@@ -131,3 +131,29 @@ static inline void TSRelaxStackUnwind(PETSC_UNUSED int depth)
   petscstack.currentsize = depth;
 #endif
 }
+
+/* For tests: the solutions that a time span has stored. */
+static inline PetscErrorCode TSRelaxGetSpanSolutions(TS ts, PetscInt *n, Vec *solutions[])
+{
+#if PETSC_VERSION_LT(3, 23, 0)
+  return TSGetTimeSpanSolutions(ts, n, solutions);
+#else
+  return TSGetEvaluationSolutions(ts, n, NULL, solutions);
+#endif
+}
+
+/* For tests: TSSetResize(), which came with 3.20, and its rollback with 3.21. */
+static inline PetscErrorCode TSRelaxSetResize(PETSC_UNUSED TS ts, PETSC_UNUSED PetscBool rollback,
+                                              PETSC_UNUSED PetscErrorCode (*setup)(TS, PetscInt, PetscReal, Vec, PetscBool *, void *),
+                                              PETSC_UNUSED PetscErrorCode (*transfer)(TS, PetscInt, Vec[], Vec[], void *), PETSC_UNUSED void *ctx,
+                                              PetscBool *available)
+{
+  *available = (PetscBool)(rollback ? PETSC_VERSION_GE(3, 21, 0) : PETSC_VERSION_GE(3, 20, 0));
+#if PETSC_VERSION_GE(3, 21, 0)
+  return TSSetResize(ts, rollback, setup, transfer, ctx);
+#elif PETSC_VERSION_GE(3, 20, 0)
+  return TSSetResize(ts, setup, transfer, ctx);
+#else
+  return PETSC_SUCCESS;
+#endif
+}
