@@ -54,8 +54,8 @@ PetscErrorCode TSRelaxArchiveDestroy(RelaxArchive *archive)
 
 static PetscErrorCode WriteRecord(RelaxArchive archive, const char key[], RecordKind kind, PetscInt n, const void *data)
 {
-  char           padded[KEY_LENGTH] = {0};
-  const PetscInt head[]             = {kind, n};
+  char     padded[KEY_LENGTH] = {0};
+  PetscInt head[]             = {kind, n}; /* PETSc swaps the bytes in place, also of what it takes as const */
 
   PetscFunctionBegin;
   PetscCheck(strlen(key) < KEY_LENGTH, archive->comm, PETSC_ERR_PLIB, "The record's name %s is too long", key);
@@ -70,7 +70,7 @@ static PetscErrorCode WriteRecord(RelaxArchive archive, const char key[], Record
 PetscErrorCode TSRelaxArchiveWrite(TS ts, PetscViewer viewer, PetscErrorCode (*fill)(TS, RelaxArchive))
 {
   struct _n_RelaxArchive archive = {PetscObjectComm((PetscObject)ts), viewer, NULL};
-  const PetscInt         head[]  = {VERSION, (PetscInt)sizeof(PetscReal), (PetscInt)sizeof(PetscScalar)};
+  PetscInt               head[]  = {VERSION, (PetscInt)sizeof(PetscReal), (PetscInt)sizeof(PetscScalar)};
   char                   magic[] = MAGIC;
 
   PetscFunctionBegin;

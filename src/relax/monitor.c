@@ -45,7 +45,7 @@ static PetscErrorCode CreateGraph(TS ts, const char name[], const char label[], 
   PetscCall(PetscDrawLGCreate(draw, 1, graph));
   PetscCall(PetscDrawLGSetFromOptions(*graph));
   PetscCall(PetscDrawLGGetAxis(*graph, &axis));
-  PetscCall(PetscDrawAxisSetLabels(axis, name, "time", label));
+  PetscCall(PetscDrawAxisSetLabels(axis, label, "time", NULL));
   PetscCall(PetscDrawDestroy(&draw));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -55,7 +55,7 @@ static PetscErrorCode Draw(TS ts, RelaxMonitor *monitor, const Row *row)
   PetscFunctionBegin;
   if (!monitor->graph[0]) {
     PetscCall(CreateGraph(ts, "gamma", "gamma - 1", &monitor->graph[0]));
-    PetscCall(CreateGraph(ts, "entropy", "change since the start", &monitor->graph[1]));
+    PetscCall(CreateGraph(ts, "entropy", "entropy change since the start", &monitor->graph[1]));
     monitor->first = row->eta;
   }
   for (int i = 0; i < 2; i++) {

@@ -39,6 +39,7 @@ typedef struct {
   Vec       Y[ENTROPY_MAX_TERMS]; /* production_i = eta'(Y_i) F_i. Where Y_i is NULL, the method has put it in sums, as the entropy's path gave it. */
   Vec       F[ENTROPY_MAX_TERMS];
   PetscBool summed; /* the method has filled all of sums */
+  PetscBool again;  /* amend() finds from sums.changed that the attempt rested on a stale history; it is then repeated once, and that is no retry */
 
   EntropySums sums;
 } RelaxStep;

@@ -267,20 +267,19 @@ static PetscErrorCode Load(TS ts, Relax relax, PetscViewer viewer, RelaxArchive 
 
   PetscFunctionBegin;
   PetscCall(TSRelaxArchiveRead(ts, viewer, archive));
-  /* TSLoad() is about to replace the DM and the solution, and resets nothing. */
-  PetscUseTypeMethod(ts, reset);
-  PetscCall(VecDestroy(&ts->vec_sol));
-  ts->setupcalled = PETSC_FALSE;
   PetscCall(ArchiveSettings(ts, relax, *archive));
   PetscCall(ArchiveRun(ts, relax, *archive));
   PetscCall(TSGetAdapt(ts, &adapt));
   PetscCall(TSAdaptLoad(adapt, viewer));
+  /* TSLoad() is about to replace the DM and the solution, and resets nothing. */
+  PetscUseTypeMethod(ts, reset);
+  PetscCall(VecDestroy(&ts->vec_sol));
+  ts->setupcalled  = PETSC_FALSE;
   ts->ptime_prev   = ts->ptime;
   ts->steprestart  = PETSC_FALSE;
   ts->steprollback = PETSC_FALSE;
-  PetscCall(TSRelaxArchiveDestroy(&relax->archive));
-  relax->archive = *archive;
-  *archive       = NULL;
+  relax->archive   = *archive;
+  *archive         = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -314,12 +313,13 @@ static PetscErrorCode Resume(TS ts, Relax relax, RelaxArchive archive)
     PetscCall(TSRelaxEntropyEvaluate(&relax->entropy, ts->vec_sol, &eta, NULL));
     if (PetscAbsReal(eta - relax->last.eta) <= relax->last.tolerance) relax->last.generation = relax->entropy.generation;
   }
-  if (restart || !relax->method->history || TSRelaxArchiveLength(archive, "fingerprint") < 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (restart || TSRelaxArchiveLength(archive, "fingerprint") < 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TSRelaxArchiveString(archive, "fingerprint", &saved));
   PetscCall(TSRelaxArchiveString(archive, "scheme", &scheme));
   PetscCall(Fingerprint(ts->vec_sol, fingerprint, sizeof(fingerprint)));
   if (strcmp(saved, fingerprint) != 0 || strcmp(scheme, relax->scheme.name) != 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TSRelaxArchiveBool(archive, "touched", &relax->touched));
+  if (!relax->method->history) PetscFunctionReturn(PETSC_SUCCESS);
   ts->steprestart = PETSC_FALSE;
   PetscCall(relax->method->history(ts, relax, archive));
   PetscFunctionReturn(PETSC_SUCCESS);

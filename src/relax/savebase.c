@@ -66,7 +66,7 @@ static PetscErrorCode ArchiveParameters(TS ts, const char base[], RelaxArchive a
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TSRelaxArchiveBase(TS ts, const char base[], RelaxArchive archive)
+static PetscErrorCode ArchiveCounts(TS ts, const char base[], RelaxArchive archive)
 {
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(Counts); i++) {
@@ -78,6 +78,13 @@ PetscErrorCode TSRelaxArchiveBase(TS ts, const char base[], RelaxArchive archive
     PetscCall(TSRelaxArchiveInts(archive, Counts[i].key, 1, &value));
     if (value != before) PetscCall(Counts[i].set(ts, value));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode TSRelaxArchiveBase(TS ts, const char base[], RelaxArchive archive)
+{
+  PetscFunctionBegin;
+  PetscCall(ArchiveCounts(ts, base, archive));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(Switches); i++) {
     PetscBool before, value;
 
@@ -89,6 +96,8 @@ PetscErrorCode TSRelaxArchiveBase(TS ts, const char base[], RelaxArchive archive
   }
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(Tableaux); i++)
     if (!strcmp(base, Tableaux[i].base)) PetscCall(ArchiveTableau(ts, archive, Tableaux[i].getter, Tableaux[i].setter));
+  /* TSIRK needs its number of stages before the tableau, and TSSSP forgets it there. */
+  if (TSRelaxArchiveLoading(archive)) PetscCall(ArchiveCounts(ts, base, archive));
   PetscCall(ArchiveParameters(ts, base, archive));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -178,6 +178,11 @@ static PetscErrorCode StepWithRetries(TS ts, Relax relax, PetscInt steps)
   for (retries = 0;; retries++) {
     relax->failure[0] = 0;
     PetscCall(Attempt(ts, relax, h, stop, &record, &accept));
+    if (relax->step.again) {
+      PetscCall(Undo(ts, &relax->step, steps));
+      relax->failure[0] = 0;
+      PetscCall(Attempt(ts, relax, h, stop, &record, &accept));
+    }
     if (accept) break;
     if (ts->reason < 0) PetscFunctionReturn(PETSC_SUCCESS);
     h = PetscMin(h, relax->step.h) / 2;
