@@ -48,7 +48,7 @@ static PetscErrorCode Exact(const MimeticProblem *problem, PetscReal t, Vec U)
   PetscCall(VecGetOwnershipRange(U, &start, &end));
   PetscCall(VecGetArrayWrite(U, &u));
   for (PetscInt i = start; i < end; i++)
-    u[i - start] = i % problem->fields ? 0 : Solution(problem, MimeticCoordinate(&problem->grid, problem->place, i / problem->fields), t);
+    u[i - start] = (i % problem->fields) ? 0 : Solution(problem, MimeticCoordinate(&problem->grid, problem->place, i / problem->fields), t);
   PetscCall(VecRestoreArrayWrite(U, &u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

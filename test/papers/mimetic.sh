@@ -1,6 +1,7 @@
 # shellcheck shell=sh
 # Srinivasan, Corbino and Castillo (2022): Table 1, Figure 2, the wave equation, and the implicit methods that it leaves as future work.
 . test/support/check.sh
+. test/support/history.sh
 mimetic() { capture 1 "$BUILD/bin/mimetic" "$@"; }
 
 while read -r flux order cells plain relaxed; do
@@ -16,30 +17,18 @@ done <test/support/mimetic-table1.txt
 cat "$scratch/paper" >>"$scratch/errors"
 figure mimetic-errors "$scratch/errors" --title "Advection to t = 1, relaxed" --xlabel cells --ylabel "largest error" --logx --logy
 
-# history TABLE SERIES OPTIONS: appends the relative change of the energy at each step, and leaves its largest size in $drift
-history() {
-  table=$scratch/$1 series=$2
-  shift 2
-  mimetic -ts_relax_monitor "ascii:$scratch/steps.csv:ascii_csv" "$@"
-  drift=$(awk -F, -v series="$series" -v table="$table" '
-    NR == 1 { for (i = 1; i <= NF; i++) column[$i] = i; next }
-    NR == 2 { first = $column["entropy"] }
-            { x = $column["entropy"] / first - 1; print series "," $column["time"] "," x >>table; if (x * x > most * most) most = x }
-    END     { print most + 0 }' "$scratch/steps.csv")
-}
-
 # compare TABLE SERIES LOSS OPTIONS: a plain run, whose loss is checked if it is known, and a relaxed one
 compare() {
   name=$1 method=$2 loss=$3
   shift 3
-  history "$name" "$method plain" -periodic -ts_relax_mode none "$@"
+  record "$scratch/$name" "$method plain" 1 1 "$BUILD/bin/mimetic" -periodic -ts_relax_mode none "$@"
   if [ "$loss" = unknown ]; then
     check_above "$name, $method, plain: energy" "$(field 'relative energy change')" 1e-6
   else
     check_near "$name, $method, plain: energy" "$(field 'relative energy change')" "$loss" 2e-3
   fi
   echo "# $name, $method, plain: error $(field error)"
-  history "$name" "$method relaxed" -periodic "$@"
+  record "$scratch/$name" "$method relaxed" 1 1 "$BUILD/bin/mimetic" -periodic "$@"
   check_below "$name, $method, relaxed: energy" "$drift" 1e-13
   echo "# $name, $method, relaxed: error $(field error)"
 }
@@ -58,10 +47,10 @@ compare wave RA34PW2 unknown "$@" -ts_relax_base_type rosw -ts_rosw_type ra34pw2
 figure mimetic-wave "$scratch/wave" --title "Periodic wave" --xlabel time --ylabel "relative change of the energy" --logy
 
 # Between walls, a small step shows what the equations themselves do to each energy.
-history walls weighted -problem wave -ts_dt 0.02
-check_near "bounded wave: excursion of the weighted energy" "${drift#-}" 4.7e-4 0.02
-history walls unweighted -problem wave -ts_dt 0.02 -unweighted
-check_near "bounded wave: excursion of the unweighted energy" "${drift#-}" 0.121 0.02
+record "$scratch/walls" weighted 1 1 "$BUILD/bin/mimetic" -problem wave -ts_dt 0.02
+check_near "bounded wave: excursion of the weighted energy" "$drift" 4.7e-4 0.02
+record "$scratch/walls" unweighted 1 1 "$BUILD/bin/mimetic" -problem wave -ts_dt 0.02 -unweighted
+check_near "bounded wave: excursion of the unweighted energy" "$drift" 0.121 0.02
 mimetic -problem wave -unweighted -ts_relax_estimate conserve
 check_below "bounded wave, forced at the paper's step: energy" "$(field 'relative energy change')" 1e-13
 for dt in 0.05 0.01; do
