@@ -38,7 +38,7 @@ typedef struct {
 PetscErrorCode BurgersCreate(MPI_Comm comm, Burgers **burgers);
 PetscErrorCode BurgersDestroy(Burgers **burgers);
 PetscErrorCode BurgersTotals(const Burgers *burgers, Vec Q, PetscReal *mass, PetscReal *entropy);
-/* A new vector with the solution at time t by the classical Runge-Kutta method, in steps of at most dt, or PETSC_DEFAULT. */
+/* A new vector with the solution at time t by the classical Runge-Kutta method, in steps of at most dt; 0 chooses a tiny one. */
 PetscErrorCode BurgersReference(Burgers *burgers, PetscReal t, PetscReal dt, Vec *reference);
 /* The L2 norm of burgers->Q - reference. */
 PetscErrorCode BurgersError(const Burgers *burgers, Vec reference, PetscReal *error);

@@ -9,7 +9,7 @@ static const char help[] = "Burgers' equation by discontinuous Galerkin spectral
 int main(int argc, char **argv)
 {
   PetscBool showerror = PETSC_FALSE;
-  PetscReal mass[2], entropy[2], t;
+  PetscReal mass[2], entropy[2], t, dt = 0;
   PetscInt  steps;
   Burgers  *burgers;
 
@@ -19,6 +19,7 @@ int main(int argc, char **argv)
   PetscOptionsBegin(PETSC_COMM_WORLD, NULL, "Burgers example", NULL);
   PetscCall(
     PetscOptionsBool("-error", "Print the L2 error of the time integration, against RK4 with a tiny step and no limiter", NULL, showerror, &showerror, NULL));
+  PetscCall(PetscOptionsReal("-error_dt", "That step; 0 means 5e-6, or 2e-5 on a graded mesh", NULL, dt, &dt, NULL));
   PetscOptionsEnd();
 
   PetscCall(BurgersCreate(PETSC_COMM_WORLD, &burgers));
@@ -36,7 +37,7 @@ int main(int argc, char **argv)
     PetscReal error;
     Vec       reference;
 
-    PetscCall(BurgersReference(burgers, t, PETSC_DEFAULT, &reference));
+    PetscCall(BurgersReference(burgers, t, dt, &reference));
     PetscCall(BurgersError(burgers, reference, &error));
     PetscCall(VecDestroy(&reference));
     PetscCall(PetscPrintf(PETSC_COMM_WORLD, "error: %.6e\n", (double)error));

@@ -77,7 +77,7 @@ PetscErrorCode BurgersMeshCreateDM(MPI_Comm comm, const BurgersMesh *mesh, Petsc
   /* Within an element all nodes are coupled, and between elements only those on the faces. */
   const PetscInt inside[] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1}, across[] = {0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0};
   PetscInt64     total = 0, done = 0;
-  PetscInt      *owned;
+  PetscInt      *owned, fewest   = mesh->elements;
   PetscMPIInt    size;
 
   PetscFunctionBeginUser;
@@ -91,9 +91,11 @@ PetscErrorCode BurgersMeshCreateDM(MPI_Comm comm, const BurgersMesh *mesh, Petsc
     done += Work(mesh, multirate, e);
     if (done * size >= total * (rank + 1) || mesh->elements - e == size - rank) rank++;
   }
+  for (PetscMPIInt rank = 0; rank < size; rank++) fewest = PetscMin(fewest, owned[rank]);
   PetscCall(DMDACreate1d(comm, DM_BOUNDARY_PERIODIC, mesh->elements, BURGERS_NODES, 1, owned, dm));
   PetscCall(PetscFree(owned));
   PetscCall(DMSetUp(*dm));
-  PetscCall(DMDASetBlockFills(*dm, inside, across));
+  /* Given fills, DMCreateMatrix() overruns its arrays on a rank with a single point. */
+  if (fewest > 1) PetscCall(DMDASetBlockFills(*dm, inside, across));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
