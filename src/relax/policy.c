@@ -2,6 +2,7 @@
 #include "relax/relax.h"
 
 #define NUDGE PetscRealConstant(0.01) /* the most that gamma moves for the sake of rounding errors */
+#define FLAT  PetscRealConstant(1e-4) /* r' over e, which is of the order of h where relaxation is well posed */
 #define SLOW  12                      /* evaluations of r, where a smooth one takes two or three */
 
 typedef struct {
@@ -10,6 +11,7 @@ typedef struct {
   PetscReal owed;        /* what rounding has taken from it so far */
   PetscBool dissipative; /* no stage produces entropy */
   PetscReal noise;       /* what was measured in the entropy */
+  PetscReal change;      /* eta(u_new) minus the reference, once a step without a gamma needs it */
   PetscReal steepest;    /* the change that the most dissipative stage would make over the step */
 } Case;
 
@@ -103,12 +105,23 @@ static void ReadStages(const RelaxStep *step, Case *c)
   c->dissipative = (PetscBool)(dissipated > 0 && produced <= dissipated / 1000);
 }
 
+/* r(1) + e would lose it beside the huge estimate of a stiff step. */
+static PetscErrorCode PlainChange(Case *c)
+{
+  const PetscReal e = c->line.e;
+
+  PetscFunctionBegin;
+  c->line.e = 0;
+  PetscCall(TSRelaxLineEvaluate(&c->line, 1, &c->change, NULL));
+  c->line.e = e;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Negative weights can make the estimate positive although every stage dissipates. It then moves to the nearest change that the stages allow,
    and if the plain step makes such a change, that step stays. */
 static PetscErrorCode Guard(Relax relax, const RelaxStep *step, Case *c, PetscBool *keep)
 {
   RelaxLine *line = &c->line;
-  PetscReal  r1, change;
 
   PetscFunctionBegin;
   *keep = PETSC_FALSE;
@@ -117,11 +130,10 @@ static PetscErrorCode Guard(Relax relax, const RelaxStep *step, Case *c, PetscBo
     line->e = 0;
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(TSRelaxLineEvaluate(line, 1, &r1, NULL));
+  PetscCall(PlainChange(c));
   relax->counter[TS_RELAX_COUNTER_GUARDED]++;
-  change  = r1 + line->e;
-  *keep   = (PetscBool)(change >= c->steepest && change <= 0);
-  line->e = PetscClipInterval(change, c->steepest, 0);
+  *keep   = (PetscBool)(c->change >= c->steepest && c->change <= 0);
+  line->e = PetscClipInterval(c->change, c->steepest, 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -162,17 +174,47 @@ static void Repay(Relax relax, const RelaxStep *step, const Case *c, RelaxRoot *
   root->gamma = gamma;
 }
 
+/* Where eta is all but linear along the step, the plain step meets the estimate closely, and a gamma far from 1 would only spoil its accuracy. */
+static PetscBool IllPosed(Relax relax, const RelaxStep *step, const Case *c, const RelaxRoot *root)
+{
+  if (relax->estimate != TS_RELAX_ESTIMATE_AUTO || relax->onfailure != TS_RELAX_ON_FAILURE_AUTO || step->origin != step->old) return PETSC_FALSE;
+  return (PetscBool)(PetscAbsReal(root->gamma - 1) > NUDGE && PetscAbsReal(root->slope) < FLAT * PetscAbsReal(c->line.e));
+}
+
+/* The dense output of a step far beyond stability is so large that its production is rounding noise, however large. eta'(y) |f| at the point that the
+   quadrature leaves after its terms has the size of the products that cancel. */
+static PetscErrorCode QuadratureNoise(Relax relax, const RelaxStep *step, PetscReal *noise)
+{
+  const PetscInt n    = step->nterms;
+  EntropySums    sums = {0};
+
+  PetscFunctionBegin;
+  *noise = 0;
+  if (step->estimate != TS_RELAX_ESTIMATE_QUADRATURE || relax->mode == TS_RELAX_MODE_PROJECTION || !step->Y[n]) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecAbs(step->F[n]));
+  PetscCall(TSRelaxEntropyProduction(&relax->entropy, step->Y[n], step->F[n], sums.production));
+  PetscCall(TSRelaxEntropyReduce(&relax->entropy, 1, &sums));
+  *noise = 4096 * PETSC_MACHINE_EPSILON * step->h * PetscAbsReal(sums.production[0]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Whether a step without a gamma may stay as it is. */
-static PetscBool MayKeep(Relax relax, const RelaxStep *step, const Case *c, PetscReal r1)
+static PetscErrorCode MayKeep(Relax relax, const RelaxStep *step, const Case *c, PetscBool *keep)
 {
   const RelaxLine *line = &c->line;
-  const PetscReal  size = PetscAbsReal(line->e), change = step->offset + line->e + r1;
+  const PetscReal  size = PetscAbsReal(line->e);
+  PetscReal        noise;
 
-  if (relax->onfailure != TS_RELAX_ON_FAILURE_AUTO) return (PetscBool)(relax->onfailure == TS_RELAX_ON_FAILURE_KEEP);
-  if (step->estimate == TS_RELAX_ESTIMATE_CONSERVE) return PETSC_FALSE;
-  if (line->entropy->kind == ENTROPY_QUADRATIC && c->eta == 0 && line->e >= 0) return PETSC_TRUE; /* a start from rest */
-  if (size <= line->wide || size <= PETSC_SQRT_MACHINE_EPSILON * PetscAbsReal(r1)) return PETSC_FALSE;
-  return (PetscBool)(!(line->e < 0 || c->dissipative) || change <= line->ulp);
+  PetscFunctionBegin;
+  *keep = (PetscBool)(relax->onfailure == TS_RELAX_ON_FAILURE_KEEP);
+  if (relax->onfailure != TS_RELAX_ON_FAILURE_AUTO || step->estimate == TS_RELAX_ESTIMATE_CONSERVE) PetscFunctionReturn(PETSC_SUCCESS);
+  if (line->entropy->kind == ENTROPY_QUADRATIC && c->eta == 0 && line->e >= 0) *keep = PETSC_TRUE; /* a start from rest */
+  else if (size > line->wide && size > PETSC_SQRT_MACHINE_EPSILON * PetscAbsReal(c->change) &&
+           (!(line->e < 0 || c->dissipative) || step->offset + c->change <= line->ulp)) {
+    PetscCall(QuadratureNoise(relax, step, &noise));
+    *keep = (PetscBool)(size > noise);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Explain(Relax relax, const RelaxStep *step, const Case *c, PetscReal r1)
@@ -186,8 +228,7 @@ static PetscErrorCode Explain(Relax relax, const RelaxStep *step, const Case *c,
     PetscCall(PetscSNPrintf(relax->failure, sizeof(relax->failure),
                             "no gamma in [%g, %g] for a step of size %g, which changes the entropy by %g where the %s estimate is %g. Check that the "
                             "equations keep this entropy, take smaller steps, or see -ts_relax_gamma_bounds and -ts_relax_on_failure",
-                            (double)step->lower, (double)step->upper, (double)step->h, (double)(c->line.e + r1), TSRelaxEstimates[step->estimate],
-                            (double)c->line.e));
+                            (double)step->lower, (double)step->upper, (double)step->h, (double)c->change, TSRelaxEstimates[step->estimate], (double)c->line.e));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -217,9 +258,17 @@ static PetscErrorCode Decide(TS ts, Relax relax, const RelaxStep *step, Case *c,
     if (!keep && !PetscIsInfOrNanReal(root->residual)) PetscCall(TSRelaxProject(ts, relax, &c->line, c->owed, root));
   } else {
     PetscCall(FindGamma(&c->line, step, root));
+    keep = (PetscBool)(root->found && IllPosed(relax, step, c, root));
+    if (keep) *root = (RelaxRoot){.gamma = 1};
     if (root->found) Repay(relax, step, c, root);
   }
-  *accept = (PetscBool)(!PetscIsInfOrNanReal(root->residual) && (root->found || keep || MayKeep(relax, step, c, root->residual)));
+  *accept = (PetscBool)!PetscIsInfOrNanReal(root->residual);
+  if (*accept && !root->found) {
+    PetscCall(PlainChange(c));
+    if (PetscIsInfOrNanReal(c->change)) root->residual = NAN;
+    if (!keep) PetscCall(MayKeep(relax, step, c, &keep));
+    *accept = (PetscBool)(keep && !PetscIsInfOrNanReal(c->change));
+  }
   PetscCall(PetscLogEventEnd(TSRELAX_Gamma, ts, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -253,7 +302,7 @@ PetscErrorCode TSRelaxJudge(TS ts, Relax relax, RelaxStep *step, RelaxRecord *re
   }
   record->gamma  = project ? 1 : root.gamma;
   record->status = !root.found ? RELAX_KEPT : project ? (root.gamma != 0 ? RELAX_PROJECTED : RELAX_ROUNDING) : root.gamma != 1 ? RELAX_RELAXED : RELAX_ROUNDING;
-  record->change = step->offset + record->gamma * c.line.e + (root.found ? 0 : root.residual);
+  record->change = step->offset + (root.found ? record->gamma * c.line.e : c.change);
   Book(relax, &c, fresh, root.found ? root.residual : 0, record);
   PetscCall(PetscLogEventBegin(TSRELAX_Update, ts, 0, 0, 0));
   PetscCall(TSRelaxEntropyStretch(&relax->entropy, record->gamma, step->origin, ts->vec_sol));
