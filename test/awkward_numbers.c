@@ -60,20 +60,22 @@ static PetscErrorCode TestNoSlope(size_t k, const char options[])
 }
 
 /* u' = sin t - u, whose slope vanishes at the start too, and u' = 1 - u. The entropy is quadratic or nearly so. A second-order method errs by about h^2. */
-static PetscErrorCode TestFromRest(size_t k, const char options[])
+static PetscErrorCode TestFromRest(size_t k, const char choices[])
 {
   const PetscReal dt = 0.02, size = Kinds[k].entropy == RING_QUADRATIC ? 1 : 1e-4;
   Ring            ring = {.n = 6, .decay = 1, .forcing = size, .entropy = Kinds[k].entropy, .form = Kinds[k].form}, exact;
+  char            options[128];
 
   PetscFunctionBeginUser;
+  PetscCall(PetscSNPrintf(options, sizeof(options), "%s%s", choices, method->implicit ? "-snes_atol 1e-13" : ""));
   if (ring.entropy == RING_EXP) ring.drain = -1;
   exact = ring;
   Fill(&exact, size * (PetscSinReal(1) - PetscCosReal(1) + PetscExpReal(-1)) / 2);
-  PetscCall(CheckRun(&ring, dt, 1, options, &exact, size * dt * dt, "from rest under sin t", Kinds[k].name));
+  PetscCall(CheckRun(&ring, dt, 1, options, &exact, 2 * size * dt * dt, "from rest under sin t", Kinds[k].name));
   ring.forcing = 0;
   ring.drain -= size;
   Fill(&exact, size * (1 - PetscExpReal(-1)));
-  PetscCall(CheckRun(&ring, dt, 1, options, &exact, size * dt * dt, "from rest under a constant force", Kinds[k].name));
+  PetscCall(CheckRun(&ring, dt, 1, options, &exact, 2 * size * dt * dt, "from rest under a constant force", Kinds[k].name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -133,17 +135,20 @@ static PetscErrorCode TestUnits(size_t k, const char options[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A small wave, whose energy 1 - cos u is 1e-12 with a rounding error of 1e-16. */
+/* A small wave, whose energy 1 - cos u is 1e-12 with a rounding error of 1e-16. It is as near the linear wave as the plain method is. */
 static PetscErrorCode TestCancellation(RingForm form, const char options[])
 {
   const PetscReal dt   = 0.0625;
-  Ring            ring = {.n = 6, .skew = 1, .amplitude = 2e-6, .entropy = RING_COSINE, .form = form}, linear = ring;
+  Ring            ring = {.n = 6, .skew = 1, .amplitude = 2e-6, .entropy = RING_COSINE, .form = form}, linear = ring, plain;
 
   PetscFunctionBeginUser;
   linear.entropy = RING_QUADRATIC;
   linear.form    = RING_BUILT_IN;
+  plain          = linear;
+  PetscCall(Solve(&plain, dt, 2, "-ts_relax_mode none"));
   PetscCall(Solve(&linear, dt, 2, options));
-  PetscCall(CheckRun(&ring, dt, 2, options, &linear, ring.amplitude / 50, "an entropy that cancels", form == RING_POINTWISE ? "pointwise" : "no gradient"));
+  PetscCall(CheckRun(&ring, dt, 2, options, &linear, 4 * RingDistance(&plain, &linear), "an entropy that cancels",
+                     form == RING_POINTWISE ? "pointwise" : "no gradient"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -10,14 +10,15 @@ static PetscErrorCode TestInvariants(const RingMethod *method, RingEntropy entro
 
   PetscFunctionBeginUser;
   ring.implicit = method->implicit;
-  for (int project = 0; project < 2; project++) {
+  /* Under idt a multistep method loses two orders, and its gamma leaves the bounds. */
+  for (int project = strstr(method->options, "rlmm") ? 1 : 0; project < 2; project++) {
     const char *mode = project ? "projection" : "idt";
 
-    PetscCall(RingSolve(&ring, "%s -ts_relax_mode %s -ts_dt 0.0625 -ts_max_time 0.99 -ts_exact_final_time stepover", method->options, mode));
-    PetscCall(Check(run->steps == 16 && run->time == 1 && run->counter[TS_RELAX_COUNTER_RELAXED] > 8 && run->imbalance <= ROUNDING(4e-15) &&
+    PetscCall(RingSolve(&ring, "%s -ts_relax_mode %s -ts_dt 0.03125 -ts_max_time 0.49 -ts_exact_final_time stepover", method->options, mode));
+    PetscCall(Check(run->steps == 16 && run->time == 0.5 && run->counter[TS_RELAX_COUNTER_RELAXED] > 8 && run->imbalance <= ROUNDING(4e-15) &&
                       (diffusion > 0 ? run->rise : run->drift) <= ROUNDING(4e-15) && (project ? run->mass > 1e-11 : run->mass <= ROUNDING(4e-15)),
-                    "%s, %s, entropy %d, diffusion %g: imbalance %.1e, mass %.1e", method->options, mode, (int)entropy, (double)diffusion,
-                    (double)run->imbalance, (double)run->mass));
+                    "%s, %s, entropy %d, diffusion %g: %" PetscInt_FMT " steps, imbalance %.1e, mass %.1e", method->options, mode, (int)entropy,
+                    (double)diffusion, run->steps, (double)run->imbalance, (double)run->mass));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -42,6 +42,18 @@ static const RingMethod Methods[] = {
   {"rarkimex -ts_arkimex_type ars443", PETSC_TRUE},
   {"rarkimex -ts_arkimex_type 4", PETSC_TRUE},
   {"rarkimex -ts_arkimex_type 5", PETSC_TRUE},
+  {"rlmm -ts_rlmm_type adams2", PETSC_FALSE},
+  {"rlmm -ts_rlmm_type adams3", PETSC_FALSE},
+  {"rlmm -ts_rlmm_type adams4", PETSC_FALSE},
+  {"rlmm -ts_rlmm_type nystrom3as", PETSC_FALSE},
+  {"rlmm -ts_rlmm_type ebdf3", PETSC_FALSE},
+  {"rlmm -ts_rlmm_type ebdf4as", PETSC_FALSE},
+  {"rlmm -ts_rlmm_type edc22", PETSC_FALSE},
+  {"rlmm -ts_rlmm_type ssp32", PETSC_FALSE},
+  {"rlmm -ts_rlmm_type ssp43", PETSC_FALSE},
+  {"rlmm -ts_rlmm_type ssp43as", PETSC_FALSE},
+  {"rlmm -ts_rlmm_type bdf2", PETSC_TRUE},
+  {"rlmm -ts_rlmm_type bdf4", PETSC_TRUE},
   {"relax -ts_relax_base_type ssp -ts_ssp_type rk104", PETSC_FALSE},
   {"relax -ts_relax_base_type cn", PETSC_TRUE},
   {"relax -ts_relax_base_type bdf", PETSC_TRUE},
@@ -55,7 +67,7 @@ static PetscErrorCode TestCase(unsigned seed)
   const RingMethod method = PICK(&dice, Methods);
   const PetscReal  dt = PetscPowReal(10, -1 - 3 * PetscSqr(Uniform(&dice))), T = dt * (6 + 6 * Uniform(&dice));
   const PetscBool  conservative = (PetscBool)Choose(&dice, 2);
-  const char      *mode = PICK(&dice, modes), *estimate = estimates[Choose(&dice, conservative ? 4 : 3)];
+  const char      *mode = modes[Choose(&dice, strstr(method.options, "rlmm") ? 3 : 4)], *estimate = estimates[Choose(&dice, conservative ? 4 : 3)];
   Ring             ring = {.seed = seed, .mean = 1, .implicit = method.implicit}, other;
   char             options[256];
   PetscReal        distance;

@@ -7,6 +7,9 @@ const RingMethod RingMethods[] = {
   {"-ts_type rarkimex -ts_arkimex_type 3", PETSC_TRUE},
   {"-ts_type relax -ts_relax_base_type ssp", PETSC_FALSE},
   {"-ts_type relax -ts_relax_base_type rosw", PETSC_TRUE},
+  {"-ts_type rlmm -ts_rlmm_type adams3", PETSC_FALSE},
+  {"-ts_type rlmm -ts_rlmm_type ssp43", PETSC_FALSE},
+  {"-ts_type rlmm -ts_rlmm_type bdf2", PETSC_TRUE},
   {NULL, PETSC_FALSE},
 };
 
