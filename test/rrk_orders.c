@@ -46,8 +46,8 @@ int main(int argc, char **argv)
   const struct {
     const char *name;
     PetscReal   order, dt;
-  } tableaux[]                  = {{"2a", 2, 0.01},   {"2b", 2, 0.01},   {"3", 3, 0.01},   {"3bs", 3, 0.01}, {"5f", 5, 0.025},
-                                   {"5dp", 5, 0.025}, {"5bs", 5, 0.025}, {"6vr", 6, 0.05}, {"7vr", 7, 0.1},  {"8vr", 8, 0.2}};
+  } tableaux[]                  = {{"2a", 2, 0.01},   {"2b", 2, 0.01}, {"3", 3, 0.01},   {"3bs", 3, 0.01}, {"5f", 5, 0.01},
+                                   {"5dp", 5, 0.025}, {"5bs", 5, 0.1}, {"6vr", 6, 0.05}, {"7vr", 7, 0.1},  {"8vr", 8, 0.2}};
   const char *const estimates[] = {"-ts_relax_estimate stages", "-ts_relax_estimate conserve", "-ts_relax_estimate quadrature"};
   PetscReal         error = 0, order = 0;
 

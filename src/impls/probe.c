@@ -38,7 +38,7 @@ static PetscErrorCode VecMAXPY_Probe(PETSC_UNUSED Vec X, PetscInt n, const Petsc
   return PETSC_SUCCESS;
 }
 
-/* From a stage callback: lets the base complete a step of size 1 into a vector whose VecMAXPY() only takes notes. Returns how many sums there were. */
+/* From a stage callback, or before the first step: lets the base complete a step of size 1 into a vector whose VecMAXPY() only takes notes. Returns how many sums there were. */
 PetscErrorCode TSRelaxProbeUpdate(TS ts, Relax relax, PetscInt order, PetscInt max, RelaxUpdate sums[], PetscInt *n)
 {
   const PetscReal h = ts->time_step;

@@ -18,6 +18,7 @@ static PetscErrorCode Prepare_RARKIMEX(TS ts, Relax relax)
   PetscBool     euler;
 
   PetscFunctionBegin;
+  relax->scheme.stages = PETSC_TRUE;
   PetscCall(TSRelaxARKIMEXCheckEquations(ts, relax, ark));
   PetscCall(TSARKIMEXGetType(ts, &type));
   if (type == ark->type) PetscFunctionReturn(PETSC_SUCCESS);
@@ -26,14 +27,13 @@ static PetscErrorCode Prepare_RARKIMEX(TS ts, Relax relax)
   PetscCall(PetscStrcmp(type, TSARKIMEX1BEE, &euler)); /* two half steps of backward Euler, registered as second order */
   PetscCall(PetscSNPrintf(relax->scheme.name, sizeof(relax->scheme.name), "The ARKIMEX method %s", type));
   PetscCall(TSRelaxCite(RELAX_PAPER_IMEX_MULTIRATE));
-  ark->type            = type;
-  relax->scheme.order  = euler ? 1 : ark->order;
-  relax->scheme.stages = PETSC_TRUE;
+  ark->type           = type;
+  relax->scheme.order = euler ? 1 : ark->order;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Finds the weights and the slopes. A fully implicit method may skip the final update, so the base is asked for the IMEX one. */
-static PetscErrorCode Learn(TS ts, Relax relax, RARKIMEX *ark, Vec Y[])
+static PetscErrorCode FindSlopes(TS ts, Relax relax, RARKIMEX *ark)
 {
   const RelaxUpdate *part = &ark->part[IMPLICIT];
   PetscBool          implicit;
@@ -48,15 +48,11 @@ static PetscErrorCode Learn(TS ts, Relax relax, RARKIMEX *ark, Vec Y[])
   PetscCheck((ark->nparts == 1 || ark->nparts == 2) && 2 * part->n <= ENTROPY_MAX_TERMS, PetscObjectComm((PetscObject)ts), PETSC_ERR_SUP,
              "%s has more than %d stages, or does not end its step with a sum of slopes. Choose another tableau, or use -ts_relax_mode none",
              relax->scheme.name, ENTROPY_MAX_TERMS / 2);
-  for (int i = 0; i < 3; i++) {
-    Vec V = i == 0 ? Y[0] : part->F[i == 1 ? 0 : part->n - 1];
-
-    PetscCall(PetscObjectReference((PetscObject)V));
-    PetscCall(VecDestroy(&ark->held[i]));
-    ark->held[i] = V;
-  }
-  ark->Y        = Y;
-  ark->known[0] = 0;
+  PetscCall(PetscObjectReference((PetscObject)part->F[0]));
+  PetscCall(PetscObjectReference((PetscObject)part->F[part->n - 1]));
+  for (int i = 1; i < 3; i++) PetscCall(VecDestroy(&ark->held[i]));
+  ark->held[1] = part->F[0];
+  ark->held[2] = part->F[part->n - 1];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -69,7 +65,13 @@ static PetscErrorCode PostStage(TS ts, PetscReal time, PetscInt stage, Vec Y[])
   PetscCall(TSRelaxGet(ts, &relax));
   ark = (RARKIMEX *)relax->data;
   if (stage == 0) {
-    if (Y[0] != ark->held[0]) PetscCall(Learn(ts, relax, ark, Y));
+    if (Y[0] != ark->held[0]) {
+      PetscCall(FindSlopes(ts, relax, ark));
+      PetscCall(VecDestroy(&ark->held[0]));
+      PetscCall(PetscObjectReference((PetscObject)Y[0]));
+      ark->held[0] = Y[0];
+      ark->Y       = Y;
+    }
     ark->explicitfirst = (PetscBool)(time == ts->ptime);
     ark->start         = ts->ptime;
     ark->h             = ts->time_step;
@@ -189,6 +191,34 @@ static PetscErrorCode Accept_RARKIMEX(TS ts, Relax relax, const RelaxStep *step)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The carried slope is saved as it will be after relaxation, and loaded into the place where the base looks for it. */
+static PetscErrorCode History_RARKIMEX(TS ts, Relax relax, RelaxArchive archive)
+{
+  RARKIMEX *ark = (RARKIMEX *)relax->data;
+  Vec      *work;
+
+  PetscFunctionBegin;
+  if (TSRelaxArchiveLoading(archive)) {
+    ts->steprestart = (PetscBool)(TSRelaxArchiveLength(archive, "arkimex slope") < 0);
+    if (ts->steprestart) PetscFunctionReturn(PETSC_SUCCESS);
+    PetscCall(FindSlopes(ts, relax, ark));
+    PetscCall(TSRelaxArchiveVec(archive, "arkimex slope", ark->held[2]));
+    ark->pending = PETSC_TRUE;
+    ark->stretch = 1;
+    if (TSRelaxArchiveLength(archive, "arkimex production") < 0) PetscFunctionReturn(PETSC_SUCCESS);
+    PetscCall(TSRelaxArchiveReals(archive, "arkimex production", 1, &ark->next));
+    ark->known[1] = relax->last.generation;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (!ark->pending || !relax->entropy.path) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TSRelaxGetWork(ts, relax, 1, &work));
+  PetscCall(VecCopy(ark->held[2], work[0]));
+  PetscCall(TSRelaxEntropyStretch(&relax->entropy, ark->stretch, ark->held[1], work[0]));
+  PetscCall(TSRelaxArchiveVec(archive, "arkimex slope", work[0]));
+  if (ark->known[1]) PetscCall(TSRelaxArchiveReals(archive, "arkimex production", 1, &ark->next));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /*MC
   TSRARKIMEX - Relaxed additive Runge-Kutta methods, implicit-explicit or fully implicit
 
@@ -208,6 +238,7 @@ PetscErrorCode TSCreate_RARKIMEX(TS ts)
                                      .attempt    = Attempt_RARKIMEX,
                                      .amend      = Amend_RARKIMEX,
                                      .accept     = Accept_RARKIMEX,
+                                     .history    = History_RARKIMEX,
                                      .reset      = Reset_RARKIMEX};
   Relax                    relax;
   RARKIMEX                *ark;
