@@ -93,5 +93,7 @@ PetscErrorCode TSRelaxQuadrature(TS ts, Relax relax, RelaxStep *step)
       if (sweep == sweeps) PetscCall(TSRelaxEntropyProduction(&relax->entropy, Y, F[j], &step->sums.production[j]));
       step->weight[j] = step->h * rule->w[j];
     }
+  step->Y[n] = Y; /* the last point, from which the policy can tell the estimate's rounding error */
+  step->F[n] = F[n - 1];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
