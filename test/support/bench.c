@@ -3,6 +3,7 @@
 
 #define MIN_ROUNDS    7
 #define MAX_ROUNDS    4096
+#define WARM_STEPS    4    /* untimed: set-up, the first touch of memory, and the start of a multistep method */
 #define TRIALS        5    /* each with new vectors, as their addresses can move a time by some percent */
 #define ROUND_SECONDS 2e-3 /* at least, for the faster contender */
 #define DRIFT         ROUNDING(1e-13)
@@ -123,8 +124,9 @@ static PetscErrorCode Measure(const Contender c[2], int i, PetscReal *eta)
 /* Makes both contenders, and adds rounds until the given time has been spent or the problem ends. */
 static PetscErrorCode Trial(const BenchCase *bench, Contender c[2], double seconds, PetscInt *rounds, PetscInt *N)
 {
-  PetscReal first[2], interval, end;
-  double    began, now, warm[2], before, after;
+  const PetscInt earlier = *rounds;
+  PetscReal      first[2], interval, end;
+  double         began, now, warm[2], before, after;
 
   PetscFunctionBeginUser;
   for (int i = 0; i < 2; i++) {
@@ -134,7 +136,7 @@ static PetscErrorCode Trial(const BenchCase *bench, Contender c[2], double secon
     PetscCall(Measure(c, i, &first[i]));
     PetscCall(TSGetTime(c[i].ts, &c[i].time));
     if (c[i].peer) PetscCall(c[i].peer->create(c[i].ts, &c[i].data));
-    PetscCall(Step(&c[i]));
+    for (int k = 1; k < WARM_STEPS; k++) PetscCall(Step(&c[i]));
     PetscCall(Clock(&began));
     PetscCall(Step(&c[i]));
     PetscCall(Clock(&now));
@@ -151,7 +153,7 @@ static PetscErrorCode Trial(const BenchCase *bench, Contender c[2], double secon
     for (int i = 0; i < 2; i++) PetscCall(Advance(&c[(i + *rounds) % 2], end, *rounds));
     ++*rounds;
     PetscCall(Clock(&now));
-  } while ((now - began < seconds || *rounds < MIN_ROUNDS) && *rounds < MAX_ROUNDS && end + 2 * PetscMax(interval, c[1].h) < c[1].ts->max_time);
+  } while ((now - began < seconds || *rounds < earlier + MIN_ROUNDS) && *rounds < MAX_ROUNDS && end + 2 * PetscMax(interval, c[1].h) < c[1].ts->max_time);
   for (int i = 1; i >= 0; i--) {
     PetscReal eta, drift;
     PetscInt  unscaled;

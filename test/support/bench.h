@@ -36,7 +36,7 @@ typedef struct {
   PetscInt  N;
   double    ratio[3];       /* the quartiles of our time over the base's, or of the inverse if the target is to be faster */
   double    nanoseconds[2]; /* per step and unknown; the median */
-  double    bytes[2];       /* per unknown: how much the processes grew while the contender was made and took two steps */
+  double    bytes[2];       /* per unknown: how much the processes grew while the contender was made and took its first steps */
   double    drift[2];       /* the worst relative change of the entropy */
   double    reductions;     /* per step, beyond the base's */
   double    unscaled;       /* the part of our steps that needed no gamma */

@@ -310,7 +310,7 @@ int main(int argc, char **argv)
   if (size > 1) return BenchEnd();
 #endif
   PetscCall(Compare((BenchCase){.name = "Cheapest RHS", .create = CheapCreateTS, .size = 4000}, 2000, 2.5));
-  PetscCall(Compare((BenchCase){.name = "Cheapest RHS", .create = CheapCreateTS, .size = 2000000}, 12, 2.5));
+  PetscCall(Compare((BenchCase){.name = "Cheapest RHS", .create = CheapCreateTS, .size = 2000000}, 14, 2.5));
   PetscCall(Compare((BenchCase){.name = "DG Burgers", BENCH_BURGERS, .size = 3200}, 1000, 0));
   PetscCall(Compare((BenchCase){.name = "Shallow water", .create = BenchCreateShallowWater, .size = 6912}, 200, 0));
   PetscCall(Compare((BenchCase){.name = "Euler", .create = BenchCreateEuler, .size = 6912}, 200, 0));
