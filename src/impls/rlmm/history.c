@@ -61,7 +61,8 @@ PetscErrorCode TSRLMMHistoryPush(TS ts, LMM *lmm)
   const RelaxRecord *last  = &lmm->relax->last;
   const PetscBool    fixed = (PetscBool)(lmm->settings->fixed && !lmm->starting && lmm->relax->mode == TS_RELAX_MODE_RELAXATION);
 
-  return Push(lmm, (LMMPoint){.time = ts->ptime, .size = lmm->size, .change = last->change, .speed = fixed ? last->gamma : 1}, ts->vec_sol);
+  return Push(lmm, (LMMPoint){.time = ts->ptime, .size = lmm->size, .change = last->change, .speed = fixed ? last->gamma : 1, .production = lmm->production},
+              ts->vec_sol);
 }
 
 void TSRLMMHistoryPop(LMM *lmm)
@@ -148,23 +149,65 @@ static PetscErrorCode Differ(Vec X, Vec Y, int *differ)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscInt CountEvents(TS ts)
+{
+  return ts->event ? ts->event->recorder.ctr : 0;
+}
+
+/* Whether the history is cut off from the solution, for a reason that all ranks see. */
+static PetscBool Outdated(TS ts, const LMM *lmm)
+{
+  return (PetscBool)(!lmm->n || lmm->stale || lmm->method != lmm->settings->method || lmm->settings->nsupplied || CountEvents(ts) != lmm->events ||
+                     ts->ptime != lmm->point[0].time);
+}
+
+/* Whether the next step can go on from the history. */
+PetscErrorCode TSRLMMHistoryContinues(TS ts, const LMM *lmm, PetscBool touched, PetscBool *continues)
+{
+  int restart = TSRelaxRestarting(ts);
+
+  PetscFunctionBegin;
+  *continues = PETSC_FALSE;
+  if (Outdated(ts, lmm)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!restart && touched) PetscCall(Differ(ts->vec_sol, lmm->point[0].U, &restart));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &restart, 1, MPI_INT, MPI_MAX, PetscObjectComm((PetscObject)ts)));
+  *continues = (PetscBool)!restart;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A change of the state may be known to one rank alone. To save a reduction, the ranks can assume that there was none, and learn the truth with the
+   step's sums. That is for a step that no callback precedes or sees, and that cannot fail before then. */
+static PetscBool MayAssumeUnchanged(TS ts, const LMM *lmm)
+{
+  const Relax relax = lmm->relax;
+
+  if (ts->prestep || ts->poststep || ts->postevaluate || ts->prestage || ts->poststage || ts->functiondomainerror || ts->adapt->checkstage) return PETSC_FALSE;
+  if (relax->mode == TS_RELAX_MODE_NONE || !relax->entropy.path->fused || TSRelaxEstimateInUse(relax) == TS_RELAX_ESTIMATE_QUADRATURE) return PETSC_FALSE;
+  return (PetscBool)(!lmm->adaptive && !TSRLMMIsImplicit(lmm->method) && !Outdated(ts, lmm));
+}
+
 /* Makes the solution the history's latest point, and drops the others unless they led to it. */
 PetscErrorCode TSRLMMHistoryBegin(TS ts, LMM *lmm)
 {
   Relax          relax      = lmm->relax;
-  const PetscInt generation = relax->mode == TS_RELAX_MODE_NONE ? 0 : relax->entropy.generation, events = ts->event ? ts->event->recorder.ctr : 0;
-  int            restart;
+  const PetscInt generation = relax->mode == TS_RELAX_MODE_NONE ? 0 : relax->entropy.generation;
+  PetscBool      continues  = PETSC_TRUE;
 
   PetscFunctionBegin;
   if (lmm->method != lmm->settings->method) PetscCall(Allocate(ts, lmm));
-  restart         = !lmm->n || lmm->settings->nsupplied || generation != lmm->generation || events != lmm->events || ts->ptime != lmm->point[0].time;
+  if (generation != lmm->generation) lmm->stale = PETSC_TRUE;
   lmm->generation = generation;
-  lmm->events     = events;
-  if (!restart) { /* The other causes may be known to one rank alone. */
-    restart = TSRelaxRestarting(ts);
-    if (!restart && relax->touched) PetscCall(Differ(ts->vec_sol, lmm->point[0].U, &restart));
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &restart, 1, MPI_INT, MPI_MAX, PetscObjectComm((PetscObject)ts)));
+  lmm->assumed    = MayAssumeUnchanged(ts, lmm);
+  if (!lmm->assumed) PetscCall(TSRLMMHistoryContinues(ts, lmm, relax->touched, &continues));
+  else if (relax->touched) {
+    int differ = 0;
+
+    PetscCall(Differ(ts->vec_sol, lmm->point[0].U, &differ));
+    if (differ) PetscCall(VecCopy(ts->vec_sol, lmm->point[0].U));
+    relax->touched = (PetscBool)(differ || TSRelaxRestarting(ts));
   }
-  if (restart) PetscCall(Restart(ts, lmm));
+  if (!continues) PetscCall(Restart(ts, lmm));
+  lmm->stale  = PETSC_FALSE;
+  lmm->events = CountEvents(ts);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -171,7 +171,8 @@ static PetscErrorCode Attempt_RLMM(TS ts, Relax relax, RelaxStep *step)
   LMM *lmm = (LMM *)ts->data;
 
   PetscFunctionBegin;
-  lmm->attempts++;
+  if (lmm->stale) PetscCall(TSRLMMHistoryBegin(ts, lmm));
+  else lmm->attempts++;
   step->old = lmm->point[0].U;
   PetscCall(TSRelaxStepBase(ts, relax, step));
   if (ts->reason < 0) PetscFunctionReturn(PETSC_SUCCESS);
@@ -182,8 +183,11 @@ static PetscErrorCode Attempt_RLMM(TS ts, Relax relax, RelaxStep *step)
 
 static PetscErrorCode Amend_RLMM(TS ts, PETSC_UNUSED Relax relax, RelaxStep *step)
 {
-  TSRLMMShareProductions((LMM *)ts->data, step);
-  return PETSC_SUCCESS;
+  LMM *lmm = (LMM *)ts->data;
+
+  step->again = lmm->stale = (PetscBool)(lmm->assumed && step->sums.changed != 0);
+  lmm->assumed             = PETSC_FALSE;
+  return step->again ? PETSC_SUCCESS : TSRLMMAmendEstimate(ts, lmm, step);
 }
 
 static PetscErrorCode Accept_RLMM(TS ts, Relax relax, PETSC_UNUSED const RelaxStep *step)
@@ -214,7 +218,12 @@ static PetscErrorCode Accept_RLMM(TS ts, Relax relax, PETSC_UNUSED const RelaxSt
 M*/
 PetscErrorCode TSCreate_RLMM(TS ts)
 {
-  static const RelaxMethod method = {.prepare = Prepare_RLMM, .attempt = Attempt_RLMM, .amend = Amend_RLMM, .accept = Accept_RLMM};
+  static const RelaxMethod method = {.prepare  = Prepare_RLMM,
+                                     .attempt  = Attempt_RLMM,
+                                     .amend    = Amend_RLMM,
+                                     .accept   = Accept_RLMM,
+                                     .settings = TSRLMMArchiveSettings,
+                                     .history  = TSRLMMArchiveHistory};
   LMM                     *lmm;
 
   PetscFunctionBegin;

@@ -25,6 +25,7 @@ typedef struct {
   PetscReal   ratio;                  /* the most by which neighbouring steps may differ */
   PetscReal   tau[LMM_MAX_STEPS - 1]; /* of a polynomial form's slack conditions */
   PetscBool   gauss;                  /* the quadrature estimate is part of the method */
+  PetscBool   delicate;               /* one from the latest state alone would make it unstable, even on u' = -u */
 } LMMMethod;
 
 /* u_new = sum_j (alpha_j u_j + h beta_j f_j) + h implicit f(u_new) */
@@ -72,10 +73,12 @@ typedef struct {
   PetscInt         n;
   PetscInt         generation; /* of the entropy that the changes and productions are of; 0 means none */
   PetscInt         events;     /* that had occurred at the last step */
+  PetscBool        stale;      /* it did not lead to the solution */
 
   /* This TSStep() */
   TSRLMMOldValues oldvalues; /* never auto */
   PetscBool       adaptive;
+  PetscBool       assumed; /* the ranks have yet to learn whether the state was changed */
   PetscInt        attempts;
 
   /* The attempt, and afterwards the accepted step */
@@ -85,6 +88,7 @@ typedef struct {
   LMMPoint   from[LMM_MAX_POINTS]; /* the history that it started from */
   PetscReal  x[LMM_MAX_POINTS];
   LMMFormula formula;
+  PetscReal  production;            /* at u_new, for BDF */
   Vec        stage[LMM_MAX_STAGES]; /* slopes. The first is the history's for an explicit method, and f(u_new) for a BDF step. */
   Vec        Y, origin;
 
@@ -102,6 +106,7 @@ PETSC_INTERN void            TSRLMMBalance(PetscReal weight[]);
 
 /* history.c */
 PETSC_INTERN PetscErrorCode TSRLMMHistoryReset(TS, LMM *);
+PETSC_INTERN PetscErrorCode TSRLMMHistoryContinues(TS, const LMM *, PetscBool touched, PetscBool *continues);
 PETSC_INTERN PetscErrorCode TSRLMMHistoryBegin(TS, LMM *);
 PETSC_INTERN PetscErrorCode TSRLMMHistorySlope(TS, LMM *, PetscInt j);
 PETSC_INTERN PetscErrorCode TSRLMMHistoryPush(TS, LMM *);
@@ -121,7 +126,7 @@ PETSC_INTERN PetscErrorCode TSRLMMStarterEmbedded(TS, LMM *, PetscInt *order, Ve
 
 /* estimate.c */
 PETSC_INTERN PetscErrorCode TSRLMMEstimate(TS, LMM *, RelaxStep *);
-PETSC_INTERN void           TSRLMMShareProductions(LMM *, RelaxStep *);
+PETSC_INTERN PetscErrorCode TSRLMMAmendEstimate(TS, LMM *, RelaxStep *);
 PETSC_INTERN PetscErrorCode TSForwardCostIntegral_RLMM(TS);
 
 /* stage.c */
@@ -130,6 +135,10 @@ PETSC_INTERN PetscErrorCode TSRLMMSolveStage(TS, LMM *, PetscReal t, PetscReal d
 PETSC_INTERN PetscErrorCode TSRLMMHookDM(TS, PetscBool add);
 PETSC_INTERN PetscErrorCode SNESTSFormFunction_RLMM(SNES, Vec, Vec, TS);
 PETSC_INTERN PetscErrorCode SNESTSFormJacobian_RLMM(SNES, Vec, Mat, Mat, TS);
+
+/* save.c */
+PETSC_INTERN PetscErrorCode TSRLMMArchiveSettings(TS, Relax, RelaxArchive);
+PETSC_INTERN PetscErrorCode TSRLMMArchiveHistory(TS, Relax, RelaxArchive);
 
 /* settings.c */
 PETSC_INTERN PetscErrorCode TSRLMMGetSettings(TS, LMMSettings **);
