@@ -1,6 +1,7 @@
 /* TSRLMM inside an application: stops, events, changed states, rollback, interpolation, adaptors and files. ranks: 1 2 */
 #include "multistep.h"
 #include <petscdmda.h>
+#include <unistd.h>
 
 static const Multistep Sample[] = {{"adams3", 3, 3}, {"nystrom4as", 4, 4}, {"ebdf4", 4, 4}, {"ssp43", 4, 3}, {"bdf3", 3, 3}};
 
@@ -274,23 +275,25 @@ static PetscErrorCode CheckChange(const Multistep *method, Change change, const 
 
 static PetscErrorCode SaveAndLoad(Rotor *rotor)
 {
-  char        file[64] = "";
+  char        file[] = "/tmp/petscrelax-XXXXXX";
   PetscViewer viewer;
   PetscMPIInt rank;
   Vec         U;
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
-  PetscCall(PetscSNPrintf(file, sizeof(file), "%s/rlmm.bin", "build"));
+  if (!rank) PetscCheck(!close(mkstemp(file)), PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "Cannot make a scratch file");
+  PetscCallMPI(MPI_Bcast(file, sizeof(file), MPI_CHAR, 0, PETSC_COMM_WORLD));
+  PetscCall(SetOptions("-viewer_binary_skip_info" TIGHT_SNES));
   PetscCall(PetscViewerBinaryOpen(PETSC_COMM_WORLD, file, FILE_MODE_WRITE, &viewer));
   PetscCall(TSView(rotor->ts, viewer));
   PetscCall(PetscViewerDestroy(&viewer));
   PetscCall(Destroy(rotor));
-  PetscCall(SetOptions("%s", TIGHT_SNES));
   PetscCall(TSCreate(PETSC_COMM_WORLD, &rotor->ts));
   PetscCall(PetscViewerBinaryOpen(PETSC_COMM_WORLD, file, FILE_MODE_READ, &viewer));
   PetscCall(TSLoad(rotor->ts, viewer));
   PetscCall(PetscViewerDestroy(&viewer));
+  if (!rank) PetscCheck(!remove(file), PETSC_COMM_SELF, PETSC_ERR_SYS, "Cannot remove %s", file);
   PetscCall(TSGetSolution(rotor->ts, &U));
   PetscCall(PetscObjectReference((PetscObject)U));
   rotor->U = U;
