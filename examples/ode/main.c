@@ -16,6 +16,7 @@ int main(int argc, char **argv)
   PetscFunctionBeginUser;
   PetscCall(PetscInitialize(&argc, &argv, NULL, help));
   PetscCall(TSRelaxInitializePackage());
+  PetscCall(ODERegisterTableaux());
   PetscOptionsBegin(PETSC_COMM_WORLD, NULL, "ODE example", NULL);
   PetscCall(PetscOptionsString("-problem", "conserved, dissipated, pendulum, oscillator, kepler or kepler_momentum", NULL, name, name, sizeof(name), NULL));
   PetscCall(PetscOptionsBool("-error", "Print the error at the end", NULL, showerror, &showerror, NULL));

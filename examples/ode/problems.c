@@ -132,6 +132,18 @@ PetscErrorCode ODEFind(const char name[], const ODE **ode)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode ODERegisterTableaux(void)
+{
+  const PetscReal third = (PetscReal)1 / 3;
+  const PetscReal ssp[] = {0, 0, 0, 1, 0, 0, 0.25, 0.25, 0}, sspb[] = {third / 2, third / 2, 2 * third};
+  const PetscReal heun[] = {0, 0, 0, third, 0, 0, 0, 2 * third, 0}, heunb[] = {0.25, 0, 0.75};
+
+  PetscFunctionBeginUser;
+  PetscCall(TSRKRegister("ssprk33", 3, 3, ssp, sspb, NULL, NULL, 0, NULL));
+  PetscCall(TSRKRegister("heun3", 3, 3, heun, heunb, NULL, NULL, 0, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Reads the entries that this rank owns, and says how many there are. */
 static PetscErrorCode Read(Vec U, PetscInt *n, PetscReal values[])
 {

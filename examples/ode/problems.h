@@ -19,6 +19,9 @@ typedef struct {
 /* conserved, dissipated, pendulum, oscillator, kepler (which keeps the energy) or kepler_momentum */
 PetscErrorCode ODEFind(const char name[], const ODE **ode);
 
+/* Adds the papers' third-order methods to -ts_rk_type, as ssprk33 and heun3. */
+PetscErrorCode ODERegisterTableaux(void);
+
 /* A TS with the problem, its entropy and its solution vector, of which rank 0 owns all. The caller chooses the method. */
 PetscErrorCode ODECreateTS(MPI_Comm comm, const ODE *ode, TS *ts);
 
