@@ -36,10 +36,13 @@ static PetscErrorCode CheckRunningPETSc(void)
   size_t index;
 
   Describe(built, sizeof(built), PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, sizeof(PetscInt), sizeof(PetscReal), sizeof(PetscScalar));
-  PetscCheck(PETSC_COMM_WORLD != MPI_COMM_NULL, PETSC_COMM_SELF, PETSC_ERR_ORDER,
-             "petscrelax was built for %s, which is not initialised. Call PetscInitialize() first; if the application has, it uses another PETSc, so rebuild "
-             "petscrelax with the application's PETSC_DIR and PETSC_ARCH",
-             built);
+  if (PETSC_COMM_WORLD == MPI_COMM_NULL) { /* and so PetscError() would be silent */
+    (void)fprintf(stderr,
+                  "petscrelax was built for %s, which is not initialised. Call PetscInitialize() first; if the application has, it uses another PETSc, so "
+                  "rebuild petscrelax with the application's PETSC_DIR and PETSC_ARCH\n",
+                  built);
+    return PETSC_ERR_ORDER;
+  }
   index = RunningSize("int");
   (void)PetscGetVersionNumber(&major.index, &minor.index, NULL, NULL);
   Describe(running, sizeof(running), index == 8 ? (int)major.wide : major.narrow, index == 8 ? (int)minor.wide : minor.narrow, index, RunningSize("real"),

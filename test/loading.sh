@@ -16,7 +16,8 @@ capture 2 ./unlinked -options_file "$root/petsc-plugin.conf" -ts_type rrk
 cd "$root" || exit
 conserved "an application that is not linked runs rrk through petsc-plugin.conf"
 
-# This copy binds its own symbols, as some distributions' linker flags make it.
+# This copy binds its own symbols, as some distributions' linker flags make it. AddressSanitizer would object to a second copy as such.
+ASAN_OPTIONS=$ASAN_OPTIONS:detect_odr_violation=0
 mkdir "$scratch/copy"
 # shellcheck disable=SC2046
 compile "$scratch/copy/libpetscrelax.so" $(find "$BUILD/obj/src" -name '*.o' | while read -r o; do s=${o#"$BUILD/obj/"} && [ ! -e "${s%.o}.c" ] || echo "$o"; done) \
