@@ -73,6 +73,9 @@ int main(int argc, char **argv)
 
   PetscCall(TestBegin(&argc, &argv));
   PetscCall(CheckTable());
+  /* The pulse stays far from the ends, so that the bounded operators give the same table. */
+  PetscCall(CheckRow("mimetic -periodic false", "4", "200", 1.5358e-04, 1.5257e-04));
+  PetscCall(CheckRow("mimetic -periodic false", "6", "200", 2.3713e-06, 2.3712e-06));
   PetscCall(CheckBurgers());
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases) && PetscGlobalSize == 1; i++) {
     PetscReal error[2] = {0, 0};

@@ -1,7 +1,7 @@
 /* The mimetic example under its own tableaux, and under implicit and Rosenbrock methods through TSRELAX. ranks: 1 3 */
 #include "mimetic.h"
 
-#define TIGHT "-snes_rtol 1e-12 -ksp_rtol 1e-13"
+#define TIGHT "-snes_rtol 1e-12 -ksp_type preonly -pc_type redundant"
 
 static const struct {
   const char *name, *options;
@@ -89,7 +89,7 @@ static PetscErrorCode CheckEmbedded(void)
 int main(int argc, char **argv)
 {
   PetscCall(TestBegin(&argc, &argv));
-  PetscCall(CheckJacobian("-problem advection"));
+  PetscCall(CheckJacobian("-problem advection -periodic false"));
   PetscCall(CheckJacobian("-problem wave"));
   PetscCall(CheckJacobian("-problem burgers"));
   PetscCall(CheckEmbedded());

@@ -31,6 +31,8 @@ int main(int argc, char **argv)
   PetscCall(TSGetSolveTime(problem.ts, &t));
   PetscCall(TSGetStepNumber(problem.ts, &steps));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "reason: %s\ntime: %.15g\nsteps: %" PetscInt_FMT "\n", TSConvergedReasons[reason], (double)t, steps));
+  if (problem.equation == MIMETIC_ADVECTION && !problem.grid.periodic && t > 3)
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "warning: the pulse has reached the right end, which is held at 0 and lets nothing out\n"));
   if (problem.equation == MIMETIC_ADVECTION) PetscCall(PetscPrintf(PETSC_COMM_WORLD, "relative mass change: %.3e\n", (double)((mass[1] - mass[0]) / mass[0])));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "relative energy change: %.3e\n", (double)((energy[1] - energy[0]) / energy[0])));
   if (showerror) {

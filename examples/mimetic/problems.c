@@ -256,8 +256,8 @@ static PetscErrorCode ReadOptions(MPI_Comm comm, MimeticProblem *problem, PetscB
   PetscCall(PetscOptionsInt("-order", "Order in space: 2, 4 or 6", NULL, grid.order, &grid.order, NULL));
   PetscCall(PetscOptionsInt("-cells", "Number of cells", NULL, grid.cells, &grid.cells, NULL));
   PetscCall(PetscOptionsEList("-flux", "Mimetic operators, or the centred fluxes of Wicker and Skamarock", NULL, fluxes, 2, fluxes[0], &flux, NULL));
-  /* Between walls, D G of order 6 has complex eigenvalues, and a mode grows as exp(0.17 t / h). */
-  grid.periodic = (PetscBool)(flux == 1 || (equation == MIMETIC_WAVE && grid.order == 6));
+  /* Bounded advection has no outflow condition. Between walls, D G of order 6 has complex eigenvalues, and a mode grows as exp(0.17 t / h). */
+  grid.periodic = (PetscBool)(flux == 1 || equation == MIMETIC_ADVECTION || (equation == MIMETIC_WAVE && grid.order == 6));
   PetscCall(PetscOptionsBool("-periodic", "Use the periodic operators", NULL, grid.periodic, &grid.periodic, NULL));
   if (equation != MIMETIC_BURGERS) PetscCall(PetscOptionsEList("-pulse", "The initial state", NULL, pulses, 2, pulses[0], &pulse, NULL));
   PetscCall(PetscOptionsBool("-unweighted", "Leave the quadrature weights out of the energy, as the paper does", NULL, *unweighted, unweighted, NULL));
