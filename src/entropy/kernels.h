@@ -14,6 +14,21 @@
 /* The densities and gradients of n <= KERNEL_RUN points, laid out as for a TSRelaxPointwiseFn. */
 typedef void EntropyDensityFn(PetscInt n, PetscInt nc, PetscReal parameter, const PetscScalar u[], PetscReal eta[], PetscScalar gradient[]);
 
+/* A stage of Heun's method in the multilevel scheme, at the state y with the slope f, in a step from u. Its first sum is <y, f>. */
+typedef enum {
+  KERNEL_HEUN_START,  /* d = W f,  z = y + H f */
+  KERNEL_HEUN_FIRST,  /* d += W f, z = y + H f */
+  KERNEL_HEUN_SECOND, /* d += W f */
+  KERNEL_HEUN_LAST,   /* likewise, and the next sums are <u, u>, <u, d> and <d, d> */
+  KERNEL_HEUN_ONLY    /* likewise where u = y - 2 d, which is not read; the fifth sum is <u, d> before the stage */
+} KernelHeunStage;
+
+typedef struct {
+  PetscReal        H, W;
+  const PetscReal *w, *u, *y, *f;
+  PetscReal       *z, *d;
+} KernelHeun;
+
 /* Arrays hold n real numbers. The weights w may be NULL, which means 1. Sums are local to the rank. */
 typedef struct {
   const char *name;
@@ -27,6 +42,10 @@ typedef struct {
      The stages Y_i = u + sum_j hA_ij f_j are rebuilt in registers, which is cheaper than reading them. */
   void (*rungekutta)(PetscInt n, const PetscReal w[], PetscInt s, const PetscReal hA[], const PetscReal hb[], const PetscReal *const f[], PetscReal u[],
                      PetscReal sums[3], PetscReal production[]);
+  /* sums may be NULL */
+  void (*heun)(KernelHeunStage, PetscInt n, const KernelHeun *, PetscReal sums[5]);
+  /* y = u + d */
+  void (*add)(PetscInt n, const PetscReal u[], const PetscReal d[], PetscReal y[]);
   /* x = v + delta (v - u) */
   void (*move)(PetscInt n, PetscReal delta, const PetscReal u[], const PetscReal v[], PetscReal x[]);
   /* sums = sum gradient (v - u), sum |gradient x| */

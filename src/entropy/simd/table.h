@@ -4,11 +4,12 @@
 
 #include "entropy/simd/sums.h"
 #include "entropy/simd/rungekutta.h"
+#include "entropy/simd/multirate.h"
 #include "entropy/simd/densities.h"
 
 #define SIMD_TABLE(text) \
   { \
     .name = (text), .dot = SIMD_NAME(Dot), .line = SIMD_NAME(Line), .stretch = SIMD_NAME(Stretch), .rungekutta = SIMD_NAME(RungeKutta), \
-    .move = SIMD_NAME(Move), .slope = SIMD_NAME(Slope), .sum = SIMD_NAME(Sum), .weigh = SIMD_NAME(Weigh), .exp = SIMD_NAME(Exp), \
-    .boltzmann = SIMD_NAME(Boltzmann), .shallowwater = SIMD_NAME(ShallowWater), .euler = SIMD_NAME(Euler) \
+    .heun = SIMD_NAME(Heun), .add = SIMD_NAME(Add), .move = SIMD_NAME(Move), .slope = SIMD_NAME(Slope), .sum = SIMD_NAME(Sum), .weigh = SIMD_NAME(Weigh), \
+    .exp = SIMD_NAME(Exp), .boltzmann = SIMD_NAME(Boltzmann), .shallowwater = SIMD_NAME(ShallowWater), .euler = SIMD_NAME(Euler) \
   }
