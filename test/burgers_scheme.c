@@ -122,6 +122,7 @@ int main(int argc, char **argv)
   PetscCall(CheckJacobian("-flux ec"));
   PetscCall(CheckJacobian("-flux es"));
   PetscCall(CheckJacobian("-ts_type rarkimex"));
+  PetscCall(CheckJacobian("-ts_type rarkimex -central_split"));
   PetscCall(CheckLimiter(TSRRK));
   PetscCall(CheckLimiter(TSRARKIMEX));
   PetscCall(SetOptions("-elements 2"));

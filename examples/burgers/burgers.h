@@ -29,8 +29,9 @@ typedef struct {
   PetscBool   dissipative;
 
   /* The IMEX split */
-  Vec           frozen; /* the state at the start of the step, with ghosts */
-  PetscObjectId matrix; /* which holds shift - L for that state; 0 means none */
+  PetscBool     central; /* L has no dissipation at the faces */
+  Vec           frozen;  /* the state at the start of the step, with ghosts */
+  PetscObjectId matrix;  /* which holds shift - L for that state; 0 means none */
   PetscReal     shift;
 } Burgers;
 

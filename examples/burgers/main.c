@@ -2,7 +2,7 @@ static const char help[] = "Burgers' equation by discontinuous Galerkin spectral
                            "  -ts_type rk       with  -ts_type rrk\n"
                            "  -ts_type arkimex  with  -ts_type rarkimex\n"
                            "  -mesh graded -ts_type rrk  with  -mesh graded -ts_type rmprk\n"
-                           "A shock forms at t = 0.37.\n\n";
+                           "A shock forms at t = 0.37. Over thousands of steps, IMEX methods with -flux ec need -central_split to be stable.\n\n";
 
 #include "burgers.h"
 

@@ -28,10 +28,10 @@ static inline PetscScalar FaceFlux(PetscBool dissipative, PetscScalar a, PetscSc
   return dissipative ? (a * a + b * b) / 4 + Speed(a, b) * (a - b) / 2 : ConservativeFlux(a, b);
 }
 
-/* The Lax-Friedrichs flux of u q. */
-static inline PetscScalar LinearFlux(PetscScalar ua, PetscScalar ub, PetscScalar a, PetscScalar b)
+/* The central or the Lax-Friedrichs flux of u q. */
+static inline PetscScalar LinearFlux(PetscBool central, PetscScalar ua, PetscScalar ub, PetscScalar a, PetscScalar b)
 {
-  return (ua * a + ub * b + Speed(ua, ub) * (a - b)) / 2;
+  return (ua * a + ub * b + (central ? 0 : Speed(ua, ub)) * (a - b)) / 2;
 }
 
 /* The formula above, from the fluxes of the pairs 01, 02, 03, 12, 13 and 23. */
@@ -55,12 +55,12 @@ static inline void Nonlinear(PetscBool dissipative, PetscReal scale, const Petsc
 }
 
 /* L q on one element: the same for the flux u q. */
-static inline void Linear(PetscReal scale, const PetscScalar *u, const PetscScalar *q, BurgersElement r)
+static inline void Linear(PetscBool central, PetscReal scale, const PetscScalar *u, const PetscScalar *q, BurgersElement r)
 {
   const PetscScalar v[]    = {u[0] * q[0] / 2, u[1] * q[1] / 2, u[2] * q[2] / 2, u[3] * q[3] / 2};
   const PetscScalar pair[] = {v[0] + v[1], v[0] + v[2], v[0] + v[3], v[1] + v[2], v[1] + v[3], v[2] + v[3]};
 
-  Divergence(scale, pair, LinearFlux(u[-1], u[0], q[-1], q[0]), LinearFlux(u[3], u[4], q[3], q[4]), r);
+  Divergence(scale, pair, LinearFlux(central, u[-1], u[0], q[-1], q[0]), LinearFlux(central, u[3], u[4], q[3], q[4]), r);
 }
 
 /* R(q) on n elements in a row. Each flux has a loop of its own, so that the compiler can vectorise it. */
@@ -74,12 +74,13 @@ static void NonlinearRun(PetscBool dissipative, PetscInt n, const PetscReal *PET
 }
 
 /* r = base - L q on n elements in a row, where base may be r. */
-static void SubtractLinearRun(PetscInt n, const PetscReal *scale, const PetscScalar *u, const PetscScalar *q, const PetscScalar *base, PetscScalar *r)
+static void SubtractLinearRun(PetscBool central, PetscInt n, const PetscReal *scale, const PetscScalar *u, const PetscScalar *q, const PetscScalar *base,
+                              PetscScalar *r)
 {
   for (PetscInt e = 0, k = 0; e < n; e++, k += BURGERS_NODES) {
     BurgersElement Lq;
 
-    Linear(scale[e], u + k, q + k, Lq);
+    Linear(central, scale[e], u + k, q + k, Lq);
     for (PetscInt i = 0; i < BURGERS_NODES; i++) r[k + i] = base[k + i] - Lq[i];
   }
 }
@@ -101,7 +102,7 @@ static PetscErrorCode Evaluate(const Burgers *burgers, PetscBool split, Vec Q, V
   else NonlinearRun(burgers->dissipative, n, burgers->scale, q + BURGERS_NODES, f);
   if (split) {
     PetscCall(VecGetArrayRead(burgers->frozen, &u));
-    SubtractLinearRun(n, burgers->scale, u + BURGERS_NODES, q + BURGERS_NODES, Qdot ? qdot : f, f);
+    SubtractLinearRun(burgers->central, n, burgers->scale, u + BURGERS_NODES, q + BURGERS_NODES, Qdot ? qdot : f, f);
     PetscCall(VecRestoreArrayRead(burgers->frozen, &u));
   }
   if (Qdot) PetscCall(VecRestoreArrayRead(Qdot, &qdot));
@@ -245,7 +246,8 @@ PetscErrorCode BurgersImplicitJacobian(PETSC_UNUSED TS ts, PETSC_UNUSED PetscRea
 
   PetscFunctionBeginUser;
   PetscCall(PetscObjectGetId((PetscObject)P, &id));
-  if (id != burgers->matrix || shift != burgers->shift) PetscCall(Assemble(burgers, CENTRAL, LAX_FRIEDRICHS, burgers->frozen, shift, -1, P));
+  if (id != burgers->matrix || shift != burgers->shift)
+    PetscCall(Assemble(burgers, CENTRAL, burgers->central ? CENTRAL : LAX_FRIEDRICHS, burgers->frozen, shift, -1, P));
   burgers->matrix = id;
   burgers->shift  = shift;
   PetscCall(AssembleOperator(A, P));

@@ -129,7 +129,7 @@ PetscErrorCode BurgersCreate(MPI_Comm comm, Burgers **created)
 {
   const char *const fluxes[] = {"ec", "es"};
   PetscInt          flux     = 0;
-  PetscBool         limiter  = PETSC_FALSE;
+  PetscBool         limiter = PETSC_FALSE, central = PETSC_FALSE;
   BurgersMesh       mesh;
   Burgers          *burgers;
   Form              form = WHOLE;
@@ -140,6 +140,7 @@ PetscErrorCode BurgersCreate(MPI_Comm comm, Burgers **created)
   PetscFunctionBeginUser;
   PetscOptionsBegin(comm, NULL, "Burgers example: the scheme", NULL);
   PetscCall(PetscOptionsEList("-flux", "Entropy conservative or entropy stable (dissipative)", NULL, fluxes, 2, fluxes[flux], &flux, NULL));
+  PetscCall(PetscOptionsBool("-central_split", "Under IMEX, give the implicit part a central flux, not a dissipative one", NULL, central, &central, NULL));
   PetscCall(PetscOptionsBool("-limiter", "Apply a minmod limiter after each step", NULL, limiter, &limiter, NULL));
   PetscOptionsEnd();
   PetscCall(GetForm(&form));
@@ -147,7 +148,7 @@ PetscErrorCode BurgersCreate(MPI_Comm comm, Burgers **created)
   PetscCall(BurgersMeshCreateDM(comm, &mesh, (PetscBool)(form == MULTIRATE), &dm));
   PetscCall(TSCreate(comm, &ts));
   PetscCall(PetscNew(&burgers));
-  *burgers = (Burgers){.ts = ts, .dm = dm, .mesh = mesh, .dissipative = (PetscBool)flux};
+  *burgers = (Burgers){.ts = ts, .dm = dm, .mesh = mesh, .dissipative = (PetscBool)flux, .central = central};
   *created = burgers;
   PetscCall(SetGeometry(burgers));
   PetscCall(DMCreateGlobalVector(dm, &burgers->Q));
