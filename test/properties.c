@@ -42,6 +42,8 @@ static const RingMethod Methods[] = {
   {"rarkimex -ts_arkimex_type ars443", PETSC_TRUE},
   {"rarkimex -ts_arkimex_type 4", PETSC_TRUE},
   {"rarkimex -ts_arkimex_type 5", PETSC_TRUE},
+  {"rmprk -ts_mprk_type 2a22", PETSC_FALSE},
+  {"rmprk -ts_mprk_type 2a32", PETSC_FALSE},
   {"rlmm -ts_rlmm_type adams2", PETSC_FALSE},
   {"rlmm -ts_rlmm_type adams3", PETSC_FALSE},
   {"rlmm -ts_rlmm_type adams4", PETSC_FALSE},

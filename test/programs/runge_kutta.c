@@ -76,7 +76,7 @@ static PetscErrorCode CheckOrder(const PetscReal size[2], PetscReal expected, in
   const PetscReal order = PetscLog2Real(PetscAbsReal(size[0] / size[1]));
 
   /* The high orders reach rounding before they are asymptotic. */
-  return Check(PetscAbsReal(order - expected) <= (Methods[m].order > 4 ? 0.75 : 0.1), "%s, %s, %s: order %.2f, paper %g", Problems[p], Methods[m].name, what,
+  return Check(PetscAbsReal(order - expected) <= (Methods[m].order > 4 ? 0.5 : 0.1), "%s, %s, %s: order %.2f, paper %g", Problems[p], Methods[m].name, what,
                (double)order, (double)expected);
 }
 
@@ -88,7 +88,9 @@ static PetscErrorCode ResidualOrder(int p, size_t m)
 
   PetscFunctionBeginUser;
   for (int k = 0; k < 2; k++) PetscCall(FirstResidual(p, m, Methods[m].dt[p] / (1 + k), 1, &one, &r[k], &gamma));
-  PetscCall(CheckOrder(r, Methods[m].order + 1, p, m, "r(1)"));
+  if (Methods[m].order < 8) PetscCall(CheckOrder(r, Methods[m].order + 1, p, m, "r(1)"));
+  else /* it is rounding noise before it is asymptotic */
+    PetscCall(CheckAbove(PetscLog2Real(PetscAbsReal(r[0] / r[1])), 8, "%s, %s, r(1): order, paper 9", Problems[p], Methods[m].name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -10,6 +10,7 @@ const RingMethod RingMethods[] = {
   {"-ts_type rlmm -ts_rlmm_type adams3", PETSC_FALSE},
   {"-ts_type rlmm -ts_rlmm_type ssp43", PETSC_FALSE},
   {"-ts_type rlmm -ts_rlmm_type bdf2", PETSC_TRUE},
+  {"-ts_type rmprk -ts_mprk_type 2a22", PETSC_FALSE},
   {NULL, PETSC_FALSE},
 };
 
