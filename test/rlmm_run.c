@@ -1,4 +1,5 @@
 /* TSRLMM inside an application: stops, events, changed states, rollback, interpolation, adaptors and files. ranks: 1 2 */
+#include "cost.h"
 #include "multistep.h"
 #include <petscdmda.h>
 #include <unistd.h>
@@ -11,7 +12,7 @@ typedef struct {
   Vec       U;
   PetscReal omega, shortest, drift;
   PetscReal roots[8];
-  PetscInt  nroots;
+  PetscInt  nroots, stages;
 } Rotor;
 
 static PetscErrorCode Rotate(PETSC_UNUSED TS ts, PETSC_UNUSED PetscReal t, Vec U, Vec F, void *ctx)
@@ -362,6 +363,64 @@ static PetscErrorCode CheckSwitches(const Multistep *method)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CheckReductions(const Multistep *method, const char options[])
+{
+  PetscMPIInt ranks;
+  double      count;
+  Rotor       rotor;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
+  if (ranks == 1 || PetscDefined(USE_DEBUG)) PetscFunctionReturn(PETSC_SUCCESS); /* one rank counts none, and a debug build adds its own */
+  PetscCall(Create(method, DT, options, &rotor));
+  PetscCall(Steps(rotor.ts, 5));
+  count = -CountReductions();
+  PetscCall(Steps(rotor.ts, 10));
+  count += CountReductions();
+  PetscCall(Check(count == 10, "%s%s: %g reductions in 10 steps", method->name, options, count));
+  PetscCall(Destroy(&rotor));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Rejects the first stage that passes time 0.5. */
+static PetscErrorCode RejectOnce(TS ts, PetscReal t, PETSC_UNUSED Vec Y, PetscBool *valid)
+{
+  *valid = (PetscBool)(t < 0.5 || ts->reject > 0);
+  return PETSC_SUCCESS;
+}
+
+/* Keeps the largest distance of a stage from the solution at its time, in place of the drift. */
+static PetscErrorCode WatchStage(TS ts, PetscReal t, PetscInt index, Vec Y[])
+{
+  Rotor    *rotor;
+  PetscReal error;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetApplicationContext(ts, &rotor));
+  PetscCall(Miss(Y[index], t, &error));
+  rotor->drift = PetscMax(rotor->drift, error);
+  rotor->stages++;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckStages(const Multistep *method)
+{
+  PetscReal error;
+  Rotor     rotor;
+
+  PetscFunctionBeginUser;
+  PetscCall(Create(method, DT, "", &rotor));
+  PetscCall(TSSetApplicationContext(rotor.ts, &rotor));
+  PetscCall(TSSetPostStage(rotor.ts, WatchStage));
+  PetscCall(TSSetFunctionDomainError(rotor.ts, RejectOnce));
+  PetscCall(TSSolve(rotor.ts, NULL));
+  PetscCall(Miss(rotor.U, 1, &error));
+  PetscCall(Check(rotor.stages > rotor.ts->steps && rotor.drift < DT * DT, "%s: a callback sees each stage at its time", method->name));
+  PetscCall(Check(rotor.ts->reject == 1 && error < ALLOWED, "%s: error %.1e after a rejected stage", method->name, (double)error));
+  PetscCall(Destroy(&rotor));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 int main(int argc, char **argv)
 {
   const Multistep *const ssp = &Sample[3];
@@ -374,9 +433,12 @@ int main(int argc, char **argv)
     for (int change = BY_HAND; change <= ONLY_READ; change++) PetscCall(CheckChange(method, (Change)change, ""));
     PetscCall(CheckInterruptions(method, ""));
     PetscCall(CheckSwitches(method));
+    PetscCall(CheckStages(method));
+    if (!IsBDF(method)) PetscCall(CheckReductions(method, ""));
   }
   PetscCall(CheckChange(Sample, BY_HAND, " -ts_relax_mode none"));
   PetscCall(CheckChange(Sample, BY_HAND, " -ts_relax_fused false"));
+  PetscCall(CheckReductions(Sample, " -ts_relax_estimate conserve"));
   PetscCall(CheckStops(ssp, " -ts_rlmm_fixed_coefficients"));
   PetscCall(CheckEvent(ssp, " -ts_rlmm_fixed_coefficients"));
   PetscCall(CheckInterruptions(ssp, " -ts_rlmm_fixed_coefficients"));

@@ -99,6 +99,33 @@ static PetscErrorCode Predict(const LMM *lmm, PetscInt n, Vec X)
   return Apply(lmm, &predictor, lmm->from[0].U, X);
 }
 
+/* Whether an explicit step is u += h sum_j beta_j f_j, whose sums for a quadratic entropy can come from the same pass. */
+static PetscBool IsFusable(TS ts, const LMM *lmm)
+{
+  const Relax relax = lmm->relax;
+
+  if (relax->mode == TS_RELAX_MODE_NONE || relax->entropy.path != &TSRelaxPathQuadraticFused || relax->prestage || ts->poststage) return PETSC_FALSE;
+  for (PetscInt j = 1; j < lmm->method->k; j++) /* the pass gives the latest point's production alone */
+    if (relax->step.estimate == TS_RELAX_ESTIMATE_STAGES && !lmm->point[j].measured) return PETSC_FALSE;
+  return (PetscBool)(lmm->method->family == LMM_ADAMS && lmm->oldvalues != TS_RLMM_OLD_VALUES_WEIGHTS);
+}
+
+static PetscErrorCode ApplyFused(TS ts, const LMM *lmm)
+{
+  const PetscReal none[LMM_MAX_STEPS * LMM_MAX_STEPS] = {0};
+  PetscReal       weight[LMM_MAX_STEPS];
+  Vec             F[LMM_MAX_STEPS];
+
+  PetscFunctionBegin;
+  for (PetscInt j = 0; j < lmm->method->k; j++) {
+    weight[j] = lmm->h * lmm->formula.beta[j];
+    F[j]      = lmm->from[j].F;
+  }
+  PetscCall(TSRelaxQuadraticRungeKutta(&lmm->relax->entropy, lmm->method->k, none, weight, F, ts->vec_sol, &lmm->relax->step.sums));
+  lmm->relax->step.summed = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TSRLMMMultistep(TS ts, LMM *lmm, PetscBool *valid)
 {
   const PetscInt  k   = lmm->method->k;
@@ -113,7 +140,7 @@ PetscErrorCode TSRLMMMultistep(TS ts, LMM *lmm, PetscBool *valid)
   }
   for (PetscInt j = 0; j < k; j++) PetscCall(TSRLMMHistorySlope(ts, lmm, j));
   PetscCall(TSPreStage(ts, end));
-  PetscCall(Apply(lmm, &lmm->formula, ts->vec_sol, ts->vec_sol));
+  PetscCall(IsFusable(ts, lmm) ? ApplyFused(ts, lmm) : Apply(lmm, &lmm->formula, ts->vec_sol, ts->vec_sol));
   PetscCall(TSRLMMFinishStage(ts, end, 0, ts->vec_sol, valid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

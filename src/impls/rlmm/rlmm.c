@@ -10,6 +10,7 @@ static PetscErrorCode TSStep_RLMM(TS ts)
 
   PetscFunctionBegin;
   for (PetscInt rejections = 1;; rejections++) {
+    lmm->relax->step.summed = PETSC_FALSE;
     TSRLMMChooseStep(ts, lmm);
     PetscCall(lmm->starting ? TSRLMMStarter(ts, lmm, &valid) : TSRLMMMultistep(ts, lmm, &valid));
     if (valid) {
@@ -18,7 +19,8 @@ static PetscErrorCode TSStep_RLMM(TS ts)
       PetscCall(TSAdaptCandidatesClear(ts->adapt));
       PetscCall(TSAdaptCandidateAdd(ts->adapt, lmm->starting ? "start" : lmm->method->name, lmm->method->order, 1, ssp, 1, PETSC_TRUE));
       PetscCall(TSAdaptChoose(ts->adapt, ts, ts->time_step, NULL, &next, &accept));
-      ts->time_step = next;
+      /* A Runge-Kutta step would grow to a size that the multistep formula then rejects. */
+      ts->time_step = lmm->starting ? PetscMin(next, ts->time_step) : next;
       if (accept) break;
     }
     accept = PETSC_FALSE;
