@@ -17,17 +17,18 @@ static const char *const Forms[] = {"plain", "weights", "Mat", "pointwise", "cal
 
 static const struct {
   const char *options;
-  PetscBool   imex;
+  PetscBool   implicit;
+  PetscReal   order;
 } Methods[] = {
-  {"-ts_type rrk -ts_rk_type 4", PETSC_FALSE},
-  {"-ts_type rrk -ts_rk_type 3bs", PETSC_FALSE},
-  {"-ts_type rarkimex", PETSC_TRUE},
-  {"-ts_type rmprk -ts_mprk_type 2a22", PETSC_FALSE},
-  {"-ts_type rmprk -ts_rmprk_scheme multilevel", PETSC_FALSE},
-  {"-ts_type rlmm -ts_rlmm_type adams3", PETSC_FALSE},
-  {"-ts_type rlmm -ts_rlmm_type bdf2", PETSC_TRUE},
-  {"-ts_type relax -ts_relax_base_type ssp", PETSC_FALSE},
-  {"-ts_type relax -ts_relax_base_type rosw", PETSC_TRUE},
+  {"-ts_type rrk -ts_rk_type 4", PETSC_FALSE, 4},
+  {"-ts_type rrk -ts_rk_type 3bs", PETSC_FALSE, 3},
+  {"-ts_type rarkimex", PETSC_TRUE, 3},
+  {"-ts_type rmprk -ts_mprk_type 2a22", PETSC_FALSE, 2},
+  {"-ts_type rmprk -ts_rmprk_scheme multilevel", PETSC_FALSE, 2},
+  {"-ts_type rlmm -ts_rlmm_type adams3", PETSC_FALSE, 3},
+  {"-ts_type rlmm -ts_rlmm_type bdf2", PETSC_TRUE, 2},
+  {"-ts_type relax -ts_relax_base_type ssp", PETSC_FALSE, 2},
+  {"-ts_type relax -ts_relax_base_type rosw", PETSC_TRUE, 3},
 };
 
 typedef struct {
@@ -152,7 +153,7 @@ static PetscErrorCode SetSplits(TS ts, Vec U)
 }
 
 /* U returns the state at the end, and defect the relative departure of its norm from the exact one. */
-static PetscErrorCode Solve(Problem *p, const char method[], PetscBool imex, const char options[], Vec U, PetscReal *defect)
+static PetscErrorCode Solve(Problem *p, const char method[], PetscBool implicit, const char options[], Vec U, PetscReal *defect)
 {
   PetscReal before, after;
   Mat       J = NULL;
@@ -163,7 +164,7 @@ static PetscErrorCode Solve(Problem *p, const char method[], PetscBool imex, con
                        options));
   PetscCall(VecCopy(p->start, U));
   PetscCall(TSCreate(PETSC_COMM_WORLD, &ts));
-  if (imex) {
+  if (implicit) {
     PetscCall(MatDuplicate(p->A, MAT_COPY_VALUES, &J));
     PetscCall(TSSetIFunction(ts, NULL, Residual, p));
     PetscCall(TSSetIJacobian(ts, J, J, Jacobian, p));
@@ -190,7 +191,7 @@ static PetscErrorCode Solve(Problem *p, const char method[], PetscBool imex, con
 static PetscErrorCode CheckMethods(Problem *p)
 {
   const char *const form = Forms[p->form];
-  PetscReal         plain, defect, plainerror, error, distance;
+  PetscReal         plain, defect, coarse, fine, order, distance;
   Vec               exact, U, V;
 
   PetscFunctionBeginUser;
@@ -201,16 +202,18 @@ static PetscErrorCode CheckMethods(Problem *p)
   for (size_t m = 0; m < PETSC_STATIC_ARRAY_LENGTH(Methods); m++) {
     const char *const method = Methods[m].options;
 
-    PetscCall(Solve(p, method, Methods[m].imex, "-ts_relax_mode none", U, &plain));
-    PetscCall(Distance(U, exact, &plainerror));
-    PetscCall(Solve(p, method, Methods[m].imex, "-ts_relax_on_failure error", U, &defect));
-    PetscCall(Distance(U, exact, &error));
-    PetscCall(CheckBelow(error, 2 * plainerror, "%s, sigma %g, %s: error, against twice the plain method's", form, (double)p->sigma, method));
+    PetscCall(Solve(p, method, Methods[m].implicit, "-ts_relax_on_failure error -ts_dt 0.025", U, &defect));
+    PetscCall(Distance(U, exact, &fine));
+    PetscCall(Solve(p, method, Methods[m].implicit, "-ts_relax_on_failure error", U, &defect));
+    PetscCall(Distance(U, exact, &coarse));
+    order = PetscLog2Real(coarse / fine);
+    PetscCall(Check(order >= Methods[m].order - 0.3, "%s, sigma %g, %s: order %.2f", form, (double)p->sigma, method, (double)order));
     if (p->sigma == 0) {
+      PetscCall(Solve(p, method, Methods[m].implicit, "-ts_relax_mode none", V, &plain));
       PetscCall(CheckAbove(plain, 1e-9, "%s, %s: drift of the plain method", form, method));
       PetscCall(CheckBelow(defect, ROUNDING(1e-13), "%s, %s: drift", form, method));
     }
-    PetscCall(Solve(p, method, Methods[m].imex, "-ts_relax_on_failure error -ts_relax_fused 0", V, &defect));
+    PetscCall(Solve(p, method, Methods[m].implicit, "-ts_relax_on_failure error -ts_relax_fused 0", V, &defect));
     PetscCall(Distance(U, V, &distance));
     PetscCall(CheckBelow(distance, ROUNDING(1e-11), "%s, sigma %g, %s: the Vec path against the fused", form, (double)p->sigma, method));
     if (p->sigma == 0) PetscCall(CheckBelow(defect, ROUNDING(1e-13), "%s, %s: drift on the Vec path", form, method));
