@@ -8,30 +8,25 @@ static PetscErrorCode InRuns(EntropyDensityFn *density, PetscReal parameter, Pet
   return PETSC_SUCCESS;
 }
 
-static const EntropyKernels *Kernels(const struct _n_Entropy *entropy)
-{
-  return entropy ? entropy->kernels : TSRelaxKernelsFind(TS_RELAX_SIMD_AUTO);
-}
-
 PetscErrorCode TSRelaxKernelExp(PETSC_UNUSED PetscInt first, PetscInt n, PetscInt nc, const PetscScalar u[], PetscReal eta[], PetscScalar gradient[], void *ctx)
 {
-  return InRuns(Kernels((Entropy)ctx)->exp, 0, n, nc, u, eta, gradient);
+  return InRuns(((Entropy)ctx)->kernels->exp, 0, n, nc, u, eta, gradient);
 }
 
 PetscErrorCode TSRelaxKernelBoltzmann(PETSC_UNUSED PetscInt first, PetscInt n, PetscInt nc, const PetscScalar u[], PetscReal eta[], PetscScalar gradient[],
                                       void *ctx)
 {
-  return InRuns(Kernels((Entropy)ctx)->boltzmann, 0, n, nc, u, eta, gradient);
+  return InRuns(((Entropy)ctx)->kernels->boltzmann, 0, n, nc, u, eta, gradient);
 }
 
 PetscErrorCode TSRelaxKernelShallowWater(PETSC_UNUSED PetscInt first, PetscInt n, PetscInt nc, const PetscScalar u[], PetscReal eta[], PetscScalar gradient[],
                                          void *ctx)
 {
-  return InRuns(Kernels((Entropy)ctx)->shallowwater, ((Entropy)ctx)->gravity, n, nc, u, eta, gradient);
+  return InRuns(((Entropy)ctx)->kernels->shallowwater, ((Entropy)ctx)->gravity, n, nc, u, eta, gradient);
 }
 
 PetscErrorCode TSRelaxKernelEuler(PETSC_UNUSED PetscInt first, PetscInt n, PetscInt nc, const PetscScalar u[], PetscReal eta[], PetscScalar gradient[],
                                   void *ctx)
 {
-  return InRuns(Kernels((Entropy)ctx)->euler, ((Entropy)ctx)->heatratio, n, nc, u, eta, gradient);
+  return InRuns(((Entropy)ctx)->kernels->euler, ((Entropy)ctx)->heatratio, n, nc, u, eta, gradient);
 }
