@@ -5,7 +5,7 @@
 #define MAX_COMPONENT_WEIGHTS 1024
 
 /* PETSc reads an option without a value as if it were absent. */
-static PetscErrorCode RequireValue(TS ts, const char option[])
+PetscErrorCode TSRelaxOptionsRequireValue(TS ts, const char option[])
 {
   const PetscObject object = (PetscObject)ts;
   const char       *value;
@@ -27,7 +27,7 @@ PetscErrorCode TSRelaxOptionsChoice(TS ts, TSRelaxOptionItems PetscOptionsObject
 
   PetscFunctionBegin;
   while (names[n + 2]) n++;
-  PetscCall(RequireValue(ts, option));
+  PetscCall(TSRelaxOptionsRequireValue(ts, option));
   PetscCall(PetscOptionsGetString(((PetscObject)ts)->options, ((PetscObject)ts)->prefix, option, value, sizeof(value), &given));
   if (given) {
     PetscCall(PetscEListFind(n, names, value, choice, &found));
@@ -73,7 +73,7 @@ static PetscErrorCode ReadNumbers(TS ts, TSRelaxOptionItems PetscOptionsObject, 
   PetscBool         given;
 
   PetscFunctionBegin;
-  PetscCall(RequireValue(ts, option));
+  PetscCall(TSRelaxOptionsRequireValue(ts, option));
   PetscCall(PetscOptionsFindPair(object->options, object->prefix, option, &value, &given));
   *n = 0;
   if (given) {
@@ -130,8 +130,8 @@ static PetscErrorCode ReadEntropyOptions(TS ts, Entropy entropy, TSRelaxOptionIt
   PetscBool typed, given;
 
   PetscFunctionBegin;
-  PetscCall(RequireValue(ts, "-ts_relax_entropy_type"));
-  PetscCall(RequireValue(ts, "-ts_relax_entropy_function"));
+  PetscCall(TSRelaxOptionsRequireValue(ts, "-ts_relax_entropy_type"));
+  PetscCall(TSRelaxOptionsRequireValue(ts, "-ts_relax_entropy_function"));
   PetscCall(PetscOptionsFList("-ts_relax_entropy_type", "The entropy", "TSRelaxSetEntropyType", TSRelaxEntropyList, entropy->type, name, sizeof(name), &typed));
   if (typed) PetscCall(TSRelaxSetEntropyType(ts, name));
   PetscCall(PetscOptionsString("-ts_relax_entropy_function", "A pointwise entropy, as library:symbol", "TSRelaxSetEntropyFunctionName", "", name, sizeof(name),

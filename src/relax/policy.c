@@ -305,7 +305,8 @@ PetscErrorCode TSRelaxJudge(TS ts, Relax relax, RelaxStep *step, RelaxRecord *re
   record->change = step->offset + (root.found ? record->gamma * c.line.e : c.change);
   Book(relax, &c, fresh, root.found ? root.residual : 0, record);
   PetscCall(PetscLogEventBegin(TSRELAX_Update, ts, 0, 0, 0));
-  PetscCall(TSRelaxEntropyStretch(&relax->entropy, record->gamma, step->origin, ts->vec_sol));
+  if (step->direction) PetscCall(VecAXPY(ts->vec_sol, record->gamma, step->direction));
+  else PetscCall(TSRelaxEntropyStretch(&relax->entropy, record->gamma, step->origin, ts->vec_sol));
   PetscCall(PetscLogEventEnd(TSRELAX_Update, ts, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

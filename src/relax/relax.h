@@ -38,8 +38,9 @@ typedef struct {
   PetscReal weight[ENTROPY_MAX_TERMS];
   Vec       Y[ENTROPY_MAX_TERMS]; /* production_i = eta'(Y_i) F_i. Where Y_i is NULL, the method has put it in sums, as the entropy's path gave it. */
   Vec       F[ENTROPY_MAX_TERMS];
-  PetscBool summed; /* the method has filled all of sums */
-  PetscBool again;  /* amend() finds from sums.changed that the attempt rested on a stale history; it is then repeated once, and that is no retry */
+  PetscBool summed;    /* the method has filled all of sums */
+  Vec       direction; /* with summed, for a quadratic entropy and not for projection: ts->vec_sol is still the old state, and u_new = old + direction */
+  PetscBool again;     /* amend() finds from sums.changed that the attempt rested on a stale history; it is then repeated once, and that is no retry */
 
   EntropySums sums;
 } RelaxStep;
@@ -277,6 +278,7 @@ PETSC_INTERN PetscErrorCode TSRelaxTapEnd(RelaxTap *);
 PETSC_INTERN PetscErrorCode TSRelaxMonitorAroundStep(TS, Relax, PetscBool after);
 PETSC_INTERN PetscErrorCode TSRelaxMonitorDestroy(RelaxMonitor *);
 PETSC_INTERN PetscErrorCode TSRelaxSetFromOptions(TS, Relax, TSRelaxOptionItems);
+PETSC_INTERN PetscErrorCode TSRelaxOptionsRequireValue(TS, const char option[]);
 PETSC_INTERN PetscErrorCode TSRelaxOptionsChoice(TS, TSRelaxOptionItems, const char option[], const char text[], const char manual[], const char *const names[],
                                                  PetscInt current, PetscInt *choice);
 PETSC_INTERN PetscErrorCode TSRelaxViewASCII(Relax, PetscViewer);
