@@ -91,7 +91,7 @@ PetscErrorCode TSRMPRKDilate(DM scalar, PetscInt width, const PetscInt in[], Pet
 static PetscErrorCode CreateHalos(const Levels *levels, Grid *grid)
 {
   const DMDALocalInfo *info = &grid->info;
-  const PetscInt       size = info->gxm * info->gym * info->gzm;
+  const PetscInt       size = info->gxm * info->gym * info->gzm, bs = levels->bs, ghosts = (size - levels->n) * bs;
   MPI_Comm             comm = PetscObjectComm((PetscObject)grid->dm);
   PetscInt            *mine, *pace, *owner, *place, *leaves;
   PetscSFNode         *roots;
@@ -101,7 +101,7 @@ static PetscErrorCode CreateHalos(const Levels *levels, Grid *grid)
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCall(DMDACreateCompatibleDMDA(grid->dm, 1, &scalar));
-  PetscCall(PetscMalloc6(levels->n, &mine, size, &pace, size, &owner, size, &place, size - levels->n, &leaves, size - levels->n, &roots));
+  PetscCall(PetscMalloc6(levels->n, &mine, size, &pace, size, &owner, size, &place, ghosts, &leaves, ghosts, &roots));
   PetscCall(Spread(scalar, levels->pace, pace));
   for (PetscInt p = 0; p < levels->n; p++) mine[p] = rank;
   PetscCall(Spread(scalar, mine, owner));
@@ -111,14 +111,14 @@ static PetscErrorCode CreateHalos(const Levels *levels, Grid *grid)
   for (PetscInt l = 0; l < levels->nlevels; l++) {
     PetscInt n = 0;
 
-    for (PetscInt g = 0; g < size; g++) {
-      if (pace[g] < l) continue;
-      roots[n].rank  = owner[g];
-      roots[n].index = place[g];
-      leaves[n++]    = g;
-    }
+    for (PetscInt g = 0; g < size; g++)
+      for (PetscInt c = 0; pace[g] >= l && c < bs; c++) {
+        roots[n].rank  = owner[g];
+        roots[n].index = place[g] * bs + c;
+        leaves[n++]    = g * bs + c;
+      }
     PetscCall(PetscSFCreate(comm, &grid->halo[l]));
-    PetscCall(PetscSFSetGraph(grid->halo[l], size, n, leaves, PETSC_COPY_VALUES, roots, PETSC_COPY_VALUES));
+    PetscCall(PetscSFSetGraph(grid->halo[l], size * bs, n, leaves, PETSC_COPY_VALUES, roots, PETSC_COPY_VALUES));
     PetscCall(PetscSFSetUp(grid->halo[l]));
   }
   PetscCall(PetscFree6(mine, pace, owner, place, leaves, roots));
@@ -130,8 +130,6 @@ PetscErrorCode TSRMPRKGridCreate(DM dm, const Levels *levels, Grid *grid)
 {
   PetscFunctionBegin;
   PetscCall(DMDAGetLocalInfo(dm, &grid->info));
-  PetscCallMPI(MPI_Type_contiguous((PetscMPIInt)grid->info.dof, MPIU_SCALAR, &grid->point));
-  PetscCallMPI(MPI_Type_commit(&grid->point));
   PetscCall(PetscObjectReference((PetscObject)dm));
   grid->dm = dm;
   for (int i = 0; i <= GRID_SLOPE; i++) {
@@ -155,7 +153,6 @@ PetscErrorCode TSRMPRKGridReset(Grid *grid)
     PetscCall(VecDestroy(&grid->vector[i]));
   }
   for (PetscInt l = 0; l < TS_RMPRK_MAX_LEVELS; l++) PetscCall(PetscSFDestroy(&grid->halo[l]));
-  PetscCallMPI(MPI_Type_free(&grid->point));
   PetscCall(DMDestroy(&grid->dm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

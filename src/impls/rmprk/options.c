@@ -16,9 +16,11 @@ PetscErrorCode TSSetFromOptions_RMPRK(TS ts, TSRelaxOptionItems PetscOptionsObje
                                  TSRMPRKImplicitTypes, rmprk->settings->implicit, &value));
   PetscCall(TSRMPRKSetImplicitType(ts, (TSRMPRKImplicitType)value));
   value = rmprk->settings->ratio;
+  PetscCall(TSRelaxOptionsRequireValue(ts, "-ts_rmprk_ratio"));
   PetscCall(PetscOptionsInt("-ts_rmprk_ratio", "Substeps of a level for each one of the next coarser; -1 decides", "TSRMPRKSetRatio", value, &value, NULL));
   PetscCall(TSRMPRKSetRatio(ts, value));
   value = rmprk->settings->width;
+  PetscCall(TSRelaxOptionsRequireValue(ts, "-ts_rmprk_buffer_width"));
   PetscCall(PetscOptionsInt("-ts_rmprk_buffer_width", "Points in the buffer around a level; -1 is twice the stencil width", "TSRMPRKSetBufferWidth", value,
                             &value, NULL));
   PetscCall(TSRMPRKSetBufferWidth(ts, value));

@@ -8,8 +8,8 @@ PetscErrorCode TSRMPRKEvaluateOnGrid(TS ts, Multilevel *ml, PetscReal t, PetscIn
 
   PetscFunctionBegin;
   PetscCall(PetscLogEventBegin(TS_FunctionEval, ts, 0, 0, 0));
-  PetscCall(PetscSFBcastBegin(grid->halo[changed], grid->point, grid->array[stage], grid->array[stage], MPI_REPLACE));
-  PetscCall(PetscSFBcastEnd(grid->halo[changed], grid->point, grid->array[stage], grid->array[stage], MPI_REPLACE));
+  PetscCall(PetscSFBcastBegin(grid->halo[changed], MPIU_SCALAR, grid->array[stage], grid->array[stage], MPI_REPLACE));
+  PetscCall(PetscSFBcastEnd(grid->halo[changed], MPIU_SCALAR, grid->array[stage], grid->array[stage], MPI_REPLACE));
   for (PetscInt b = 0; b < ml->schedule.nboxes[pace]; b++) {
     const Box    *box  = &ml->schedule.boxes[b];
     DMDALocalInfo info = grid->info;

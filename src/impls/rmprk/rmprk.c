@@ -102,10 +102,8 @@ static PetscErrorCode SetUp(TS ts)
   PetscCall(HasIFunction(ts, &implicit));
   PetscCall(ChooseScheme(ts, rmprk, implicit, &scheme));
   rmprk->split = ts->use_splitrhsfunction;
-  if (scheme == TS_RMPRK_SCHEME_TABLEAU) {
-    PetscCall(TSRMPRKTableauSetUp(ts, &rmprk->tableau));
-    PetscCall(rmprk->mprk.setup(ts));
-  } else {
+  if (scheme == TS_RMPRK_SCHEME_TABLEAU) PetscCall(TSRMPRKTableauSetUp(ts, (PetscBool)(relax->mode != TS_RELAX_MODE_NONE), rmprk->mprk.setup, &rmprk->tableau));
+  else {
     PetscCall(ChooseRatio(ts, rmprk, &ratio));
     PetscCall(TSRMPRKMultilevelSetUp(ts, rmprk->settings, ratio, implicit, &rmprk->multilevel));
     ts->ops->evaluatestep = NULL;
@@ -116,6 +114,16 @@ static PetscErrorCode SetUp(TS ts)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Whether the last set-up still holds. */
+static PetscBool IsCurrent(TS ts, Relax relax, PetscBool implicit)
+{
+  const RMPRK *rmprk = (const RMPRK *)relax->data;
+
+  if (rmprk->scheme == TS_RMPRK_SCHEME_AUTO || rmprk->state != rmprk->settings->state) return PETSC_FALSE;
+  if (rmprk->split != ts->use_splitrhsfunction || implicit != rmprk->multilevel.implicit) return PETSC_FALSE;
+  return (PetscBool)(!rmprk->tableau.faulty || !rmprk->tableau.merged.holder == (relax->mode == TS_RELAX_MODE_NONE));
+}
+
 /* Brings the scheme and its levels up to date. The levels stay as they are while an event is located, so that its indicator is a smooth function of the step. */
 PetscErrorCode TSRMPRKRefresh(TS ts, Relax relax)
 {
@@ -124,8 +132,7 @@ PetscErrorCode TSRMPRKRefresh(TS ts, Relax relax)
 
   PetscFunctionBegin;
   PetscCall(HasIFunction(ts, &implicit));
-  if (rmprk->scheme == TS_RMPRK_SCHEME_AUTO || rmprk->state != rmprk->settings->state || rmprk->split != ts->use_splitrhsfunction || implicit != ts->usessnes)
-    PetscUseTypeMethod(ts, setup);
+  if (!IsCurrent(ts, relax, implicit)) PetscUseTypeMethod(ts, setup);
   if (rmprk->scheme == TS_RMPRK_SCHEME_MULTILEVEL && !(TSRelaxLocatingEvent(ts) && rmprk->multilevel.levels.nlevels))
     PetscCall(TSRMPRKMultilevelUpdate(ts, &rmprk->multilevel, TSRelaxWantedStep(ts, relax)));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -147,7 +154,7 @@ static PetscErrorCode Prepare_RMPRK(TS ts, Relax relax)
   } else if (rmprk->multilevel.implicit && rmprk->settings->implicit == TS_RMPRK_IMPLICIT_LSTABLE)
     *scheme = (RelaxScheme){.name = "The L-stable multirate extension", .order = 1};
   else *scheme = (RelaxScheme){.name = "The multilevel scheme", .order = 2, .stages = PETSC_TRUE};
-  if (ts->usessnes) PetscCall(TSRMPRKImplicitPrepare(ts, relax, &rmprk->multilevel));
+  if (rmprk->multilevel.implicit) PetscCall(TSRMPRKImplicitPrepare(ts, relax, &rmprk->multilevel));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -8,22 +8,31 @@ static PetscBool SameRow(PetscInt s, const PetscReal x[], const PetscReal y[])
   return PETSC_TRUE;
 }
 
-/* A stage that is not evaluated in a zone repeats the latest one that was, with the same state there.
-   Returns whether the full weights b, added up in this way, are the ones that the base uses. */
-static PetscBool FindSources(const Probe *actual, int zone, const PetscReal b[], PetscInt source[])
+/* Whether the coefficients that the base uses are the full ones, with each stage's added to its source's. */
+static PetscBool Collapses(PetscInt s, const PetscInt source[], const PetscReal full[], const PetscReal used[])
 {
-  const PetscInt s                      = actual->s;
-  PetscReal      sum[ENTROPY_MAX_TERMS] = {0};
+  PetscReal sum[ENTROPY_MAX_TERMS] = {0};
+
+  for (PetscInt j = 0; j < s; j++) sum[source[j]] += full[j];
+  return SameRow(s, sum, used);
+}
+
+/* A stage that is not evaluated in a zone repeats the latest one that was, with the same state there. Returns whether the base follows its tableau. */
+static PetscBool FindSources(const Probe *full, const Probe *actual, int zone, PetscInt source[])
+{
+  const PetscInt   s = actual->s;
+  const PetscReal *A = actual->A[zone];
 
   for (PetscInt i = 0; i < s; i++) {
     PetscInt j = i;
 
-    while (j >= 0 && !(actual->evaluated[zone][j] && SameRow(s, actual->A[zone] + i * s, actual->A[zone] + j * s))) j--;
+    while (j >= 0 && !(actual->evaluated[zone][j] && SameRow(s, A + i * s, A + j * s))) j--;
     if (j < 0) return PETSC_FALSE;
     source[i] = j;
-    sum[j] += b[i];
   }
-  return SameRow(s, sum, actual->b[zone]);
+  for (PetscInt i = 0; i < s; i++)
+    if (source[i] == i && !Collapses(s, source, full->A[zone - zone % 2] + i * s, A + i * s)) return PETSC_FALSE;
+  return Collapses(s, source, full->b[zone - zone % 2], actual->b[zone]);
 }
 
 /* full was probed without buffers, so that every zone has every stage. */
@@ -34,7 +43,8 @@ static PetscErrorCode FindWeights(TSMPRKType type, const Probe *full, Tableau *t
   Probe          actual = {0};
 
   PetscFunctionBegin;
-  tableau->stages = (PetscBool)(s <= ENTROPY_MAX_TERMS);
+  tableau->ngroups = 0;
+  tableau->stages  = (PetscBool)(s <= ENTROPY_MAX_TERMS);
   if (!tableau->stages) PetscFunctionReturn(PETSC_SUCCESS);
   for (int z = 0; z < NZONES; z++) present[z] = (PetscBool)(tableau->splits.is[z] != NULL);
   PetscCall(TSRMPRKProbe(type, tableau->split, present, &actual));
@@ -47,7 +57,7 @@ static PetscErrorCode FindWeights(TSMPRKType type, const Probe *full, Tableau *t
     while (g < tableau->ngroups && !SameRow(s, b, tableau->b[g])) g++;
     if (g == tableau->ngroups) PetscCall(PetscArraycpy(tableau->b[tableau->ngroups++], b, s));
     tableau->group[z] = g;
-    if (!FindSources(&actual, z, b, tableau->source[z])) tableau->stages = PETSC_FALSE;
+    if (!FindSources(full, &actual, z, tableau->source[z])) tableau->faulty = PETSC_TRUE;
   }
   if (s * tableau->ngroups > ENTROPY_MAX_TERMS) tableau->stages = PETSC_FALSE;
   PetscCall(TSRMPRKProbeDestroy(&actual));
@@ -73,12 +83,31 @@ static PetscErrorCode CheckSplits(TS ts, TSMPRKType type, PetscBool medium, cons
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Comes before the base's set-up. */
-PetscErrorCode TSRMPRKTableauSetUp(TS ts, Tableau *tableau)
+static PetscErrorCode Learn(TS ts, TSMPRKType type, const Probe *full, PetscBool mend, Tableau *tableau)
+{
+  Splits   *splits = &tableau->splits;
+  PetscBool medium = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  for (PetscInt k = 0; k < full->s * full->s; k++)
+    if (full->A[ZONE_MEDIUM][k] != 0) medium = PETSC_TRUE;
+  tableau->s     = full->s;
+  tableau->order = TSRMPRKProbeOrder(full, medium);
+  PetscCall(CheckSplits(ts, type, medium, tableau));
+  if (!medium) splits->is[ZONE_MEDIUM] = splits->is[ZONE_MEDIUMBUFFER] = NULL;
+  if (tableau->split) PetscCall(TSRMPRKSplitsCheckFunctions(ts, splits));
+  PetscCall(FindWeights(type, full, tableau));
+  if (!tableau->faulty || !mend) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TSRMPRKMerge(ts, splits, &tableau->merged));
+  PetscCall(FindWeights(type, full, tableau));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Without mend, the base runs as it would by itself, even where that is wrong. */
+PetscErrorCode TSRMPRKTableauSetUp(TS ts, PetscBool mend, PetscErrorCode (*setupbase)(TS), Tableau *tableau)
 {
   const PetscBool unbuffered[NZONES] = {[ZONE_SLOW] = PETSC_TRUE, [ZONE_MEDIUM] = PETSC_TRUE, [ZONE_FAST] = PETSC_TRUE};
   Splits         *splits             = &tableau->splits;
-  PetscBool       medium             = PETSC_FALSE;
   Probe           full               = {0};
   TSMPRKType      type;
   PetscErrorCode  ierr;
@@ -88,17 +117,11 @@ PetscErrorCode TSRMPRKTableauSetUp(TS ts, Tableau *tableau)
   PetscCall(TSGetUseSplitRHSFunction(ts, &tableau->split));
   PetscCall(TSRMPRKSplitsFind(ts, splits));
   PetscCall(TSRMPRKProbe(type, tableau->split, unbuffered, &full));
-  for (PetscInt k = 0; k < full.s * full.s; k++)
-    if (full.A[ZONE_MEDIUM][k] != 0) medium = PETSC_TRUE;
-  tableau->s     = full.s;
-  tableau->order = TSRMPRKProbeOrder(&full, medium);
-  ierr           = CheckSplits(ts, type, medium, tableau);
-  if (!medium) splits->is[ZONE_MEDIUM] = splits->is[ZONE_MEDIUMBUFFER] = NULL;
-  if (!ierr) ierr = FindWeights(type, &full, tableau);
+  ierr = Learn(ts, type, &full, mend, tableau);
   PetscCall(TSRMPRKProbeDestroy(&full));
   PetscCall(ierr);
-  if (tableau->split) PetscCall(TSRMPRKSplitsCheckFunctions(ts, splits));
   if (tableau->split || tableau->ngroups > 1) PetscCall(TSRMPRKSplitsCreateScatters(ts, splits));
+  PetscCall(TSRMPRKMergedSetUpBase(ts, &tableau->merged, setupbase));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -106,6 +129,7 @@ PetscErrorCode TSRMPRKTableauReset(Tableau *tableau)
 {
   PetscFunctionBegin;
   PetscCall(TSRMPRKSplitsReset(&tableau->splits));
+  PetscCall(TSRMPRKMergedReset(&tableau->merged));
   PetscCall(PetscMemzero(tableau, sizeof(*tableau)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -11,8 +11,21 @@ typedef struct {
 } Probe;
 
 typedef struct {
+  const Splits *given;
+  int           zone;
+} MergedZone;
+
+typedef struct {
+  Splits     given;
+  TS         holder; /* of the merged splits; NULL if the given ones are in use */
+  MergedZone zones[(NZONES + 1) / 2];
+} Merged;
+
+typedef struct {
   Splits    splits;
-  PetscBool split; /* the split functions are in use */
+  Merged    merged;
+  PetscBool faulty; /* with the given buffers, the base does not follow its tableau */
+  PetscBool split;  /* the split functions are in use */
   PetscInt  s, order;
   PetscBool stages; /* there is a stage estimate */
 
@@ -31,8 +44,13 @@ PETSC_INTERN PetscErrorCode TSRMPRKProbe(TSMPRKType, PetscBool split, const Pets
 PETSC_INTERN PetscErrorCode TSRMPRKProbeDestroy(Probe *);
 PETSC_INTERN PetscInt       TSRMPRKProbeOrder(const Probe *, PetscBool medium);
 
+/* merge.c */
+PETSC_INTERN PetscErrorCode TSRMPRKMerge(TS, Splits *, Merged *);
+PETSC_INTERN PetscErrorCode TSRMPRKMergedSetUpBase(TS, const Merged *, PetscErrorCode (*setup)(TS));
+PETSC_INTERN PetscErrorCode TSRMPRKMergedReset(Merged *);
+
 /* tableau.c */
-PETSC_INTERN PetscErrorCode TSRMPRKTableauSetUp(TS, Tableau *);
+PETSC_INTERN PetscErrorCode TSRMPRKTableauSetUp(TS, PetscBool mend, PetscErrorCode (*setupbase)(TS), Tableau *);
 PETSC_INTERN PetscErrorCode TSRMPRKTableauAttempt(TS, Relax, Tableau *, RelaxStep *);
 PETSC_INTERN void           TSRMPRKTableauAmend(Relax, const Tableau *, RelaxStep *);
 PETSC_INTERN PetscErrorCode TSRMPRKTableauSlope(TS, const Tableau *, PetscReal t, Vec Y, Vec F);

@@ -58,6 +58,9 @@ PetscErrorCode TSView_RMPRK(TS ts, PetscViewer viewer)
   if (!ascii) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscViewerASCIIPrintf(viewer, "  multirate scheme: %s\n",
                                    TSRMPRKSchemes[rmprk->scheme == TS_RMPRK_SCHEME_AUTO ? rmprk->settings->scheme : rmprk->scheme]));
+  if (rmprk->tableau.faulty)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  TSMPRK misplaces this tableau's coefficients in a zone with a buffer, so %s\n",
+                                     rmprk->tableau.merged.holder ? "each buffer is merged with its zone" : "the result is wrong; drop the buffers"));
   if (rmprk->scheme == TS_RMPRK_SCHEME_AUTO) PetscCall(ViewSettings(rmprk->settings, viewer));
   if (rmprk->scheme == TS_RMPRK_SCHEME_MULTILEVEL) PetscCall(ViewMultilevel(&rmprk->multilevel, viewer));
   else if (rmprk->scheme == TS_RMPRK_SCHEME_TABLEAU || rmprk->named) PetscCall(rmprk->mprk.view(ts, viewer));
