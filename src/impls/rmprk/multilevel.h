@@ -50,7 +50,6 @@ typedef struct {
   Vec           vector[3];
   PetscScalar  *array[3];
   void         *indexed[3];
-  MPI_Datatype  point;
   PetscSF       halo[TS_RMPRK_MAX_LEVELS]; /* fills the ghost points that are active at a pace */
 } Grid;
 
@@ -108,17 +107,6 @@ PETSC_INTERN PetscErrorCode TSRMPRKStiffTerm(TS, const Multilevel *, PetscReal t
 PETSC_INTERN PetscErrorCode TSRMPRKImplicitSolve(TS, Multilevel *, const RelaxStep *, PetscBool *solved);
 PETSC_INTERN PetscErrorCode TSRMPRKImplicitFunction(SNES, Vec, Vec, TS);
 PETSC_INTERN PetscErrorCode TSRMPRKImplicitJacobian(SNES, Vec, Mat, Mat, TS);
-
-/* update.c: on n real numbers */
-typedef enum {
-  UPDATE_START,  /* d = W k,  z = y + H k */
-  UPDATE_FIRST,  /* d += W k, z = y + H k */
-  UPDATE_SECOND, /* d += W k */
-} UpdateKind;
-
-PETSC_INTERN PetscReal TSRMPRKUpdate(UpdateKind, PetscBool dot, PetscInt n, PetscReal H, PetscReal W, const PetscReal w[], const PetscReal y[],
-                                     const PetscReal k[], PetscReal z[], PetscReal d[]);
-PETSC_INTERN void      TSRMPRKAdd(PetscInt n, const PetscReal q[], const PetscReal d[], PetscReal y[]);
 
 /* multilevel.c */
 PETSC_INTERN PetscErrorCode TSRMPRKMultilevelSetUp(TS, const RMPRKSettings *, PetscInt ratio, PetscBool implicit, Multilevel *);

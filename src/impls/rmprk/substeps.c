@@ -4,19 +4,22 @@
 
    with H = h / m^level and W = h / (2 m^pace). Elsewhere Y and Z keep their values. Time counts as a point of level 0. */
 #include "multilevel.h"
-#include "entropy/kernels.h"
 
 #define REALS(x) ((PetscReal *)(x))
 
 typedef struct {
   TS          ts;
   Multilevel *ml;
-  Entropy     entropy; /* NULL if no production is wanted */
   RelaxStep  *step;
+  Entropy     entropy;
   PetscInt    finest;
-  PetscReal   share;  /* of one substep in the step */
-  PetscBool   dense;  /* the stages and slopes are needed as whole vectors */
-  PetscBool   ongrid; /* the stages are in the grid's local arrays, and not in ml->Y */
+  PetscReal   share;   /* of one substep in the step */
+  PetscBool   produce; /* the stage estimate is wanted */
+  PetscBool   dense;   /* the stages and slopes are needed as whole vectors */
+  PetscBool   ongrid;  /* the stages are in the grid's local arrays, and not in ml->Y */
+  PetscBool   summing; /* the kernel that updates a run also takes a quadratic entropy's sums */
+  PetscInt    left;    /* substeps of the finest level, with the present one */
+  PetscReal   lost;    /* what rounding has taken from the sum <q, q> over the runs */
 } Sweep;
 
 /* The coarsest level that starts a substep when the finest starts its p-th. */
@@ -44,7 +47,7 @@ static PetscErrorCode Restart(const Sweep *sweep, PetscInt level)
     PetscScalar *stage = y + (sweep->ongrid ? run->ghosted : run->first);
 
     if (!level) PetscCall(PetscArraycpy(stage, q + run->first, run->n));
-    else if (run->level >= level) TSRMPRKAdd(run->n * REALS_PER_SCALAR, REALS(q + run->first), REALS(d + run->first), REALS(stage));
+    else if (run->level >= level) sweep->entropy->kernels->add(run->n * REALS_PER_SCALAR, REALS(q + run->first), REALS(d + run->first), REALS(stage));
   }
   if (!sweep->ongrid) PetscCall(VecRestoreArray(ml->Y[0], &y));
   PetscCall(VecRestoreArrayRead(ml->D, &d));
@@ -52,40 +55,65 @@ static PetscErrorCode Restart(const Sweep *sweep, PetscInt level)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Adds the slope of stage 0 or 1 to d, and makes Z from the first. Unless the sweep is dense, it also adds up the production. */
-static PetscErrorCode Advance(const Sweep *sweep, int stage, PetscInt pace)
+/* Adds a run's slope to d, and makes Z from the first one. The arrays start at the run. Unless the sweep is dense, this also takes the production. */
+static PetscErrorCode AdvanceRun(Sweep *sweep, int stage, PetscBool start, const Run *run, KernelHeun *arrays)
 {
-  Multilevel        *ml        = sweep->ml;
-  const Entropy      entropy   = sweep->dense ? NULL : sweep->entropy;
-  const PetscBool    quadratic = (PetscBool)(entropy && entropy->kind == ENTROPY_QUADRATIC);
-  const UpdateKind   kind      = stage ? UPDATE_SECOND : pace ? UPDATE_FIRST : UPDATE_START;
-  const PetscInt    *substeps  = ml->levels.substeps;
-  const PetscReal    h         = sweep->step->h;
-  const PetscScalar *k         = ml->grid.array[GRID_SLOPE], *w;
-  PetscScalar       *y[2]      = {ml->grid.array[0], ml->grid.array[1]}, *d;
-  PetscLogDouble     entries   = 0;
+  const PetscInt *substeps = sweep->ml->levels.substeps;
+  const Entropy   entropy  = sweep->entropy;
+  EntropySums    *total    = &sweep->step->sums;
+  PetscReal       sums[5]  = {0};
+  KernelHeunStage kind     = start ? KERNEL_HEUN_START : KERNEL_HEUN_FIRST;
+
+  PetscFunctionBeginHot;
+  if (stage) kind = !run->pace ? KERNEL_HEUN_ONLY : sweep->left == substeps[sweep->finest - run->pace] ? KERNEL_HEUN_LAST : KERNEL_HEUN_SECOND;
+  arrays->H = sweep->step->h / (PetscReal)substeps[run->level];
+  arrays->W = sweep->step->h / (PetscReal)(2 * substeps[run->pace]);
+  /* Most points have pace 0. Their second stage gives all their sums, so the weights are read once. */
+  entropy->kernels->heun(kind, run->n * REALS_PER_SCALAR, arrays, sweep->summing && (stage || run->pace) ? sums : NULL);
+  if (sweep->produce && !sweep->summing && !sweep->dense)
+    PetscCall(entropy->path->range(entropy, run->first, run->n, (const PetscScalar *)arrays->y, (const PetscScalar *)arrays->f, sums));
+  total->production[stage] += sums[0] / (PetscReal)substeps[run->pace];
+  if (sweep->summing && kind >= KERNEL_HEUN_LAST) {
+    const PetscReal term = sums[1] + sweep->lost, sum = total->line[0] + term;
+
+    sweep->lost    = term - (sum - total->line[0]);
+    total->line[0] = sum;
+    total->line[1] += sums[2];
+    total->line[2] += sums[3];
+    total->production[0] += sums[4] / arrays->W;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Advance(Sweep *sweep, int stage, PetscInt pace)
+{
+  Multilevel        *ml      = sweep->ml;
+  const Vec          weights = sweep->summing ? sweep->entropy->w : NULL;
+  const PetscScalar *k       = ml->grid.array[GRID_SLOPE], *w, *q;
+  PetscScalar       *y[2]    = {ml->grid.array[0], ml->grid.array[1]}, *d;
+  PetscLogDouble     entries = 0;
 
   PetscFunctionBegin;
   for (int i = 0; !sweep->ongrid && i < 2; i++) PetscCall(VecGetArray(ml->Y[i], &y[i]));
   if (!sweep->ongrid) PetscCall(VecGetArrayRead(ml->F, &k));
   PetscCall(VecGetArray(ml->D, &d));
-  PetscCall(TSRelaxGetOptionalArray(quadratic ? entropy->w : NULL, &w));
+  PetscCall(VecGetArrayRead(sweep->step->old, &q));
+  PetscCall(TSRelaxGetOptionalArray(weights, &w));
   for (PetscInt r = 0; r < ml->schedule.nruns[pace]; r++) {
-    const Run     *run = &ml->schedule.runs[r];
-    const PetscInt at = sweep->ongrid ? run->ghosted : run->first, first = run->first;
-    PetscReal      production;
+    const Run     *run   = &ml->schedule.runs[r];
+    const PetscInt first = run->first, at = sweep->ongrid ? run->ghosted : first;
+    KernelHeun     arrays = {
+          .w = w ? REALS(w + first) : NULL, .u = REALS(q + first), .y = REALS(y[stage] + at), .f = REALS(k + first), .z = REALS(y[1] + at), .d = REALS(d + first)};
 
-    production = TSRMPRKUpdate(kind, quadratic, run->n * REALS_PER_SCALAR, h / (PetscReal)substeps[run->level], h / (PetscReal)(2 * substeps[run->pace]),
-                               w ? REALS(w + first) : NULL, REALS(y[stage] + at), REALS(k + first), stage ? NULL : REALS(y[1] + at), REALS(d + first));
-    if (entropy && !quadratic) PetscCall(entropy->path->range(entropy, first, run->n, y[stage] + at, k + first, &production));
-    if (entropy) sweep->step->sums.production[stage] += production / (PetscReal)substeps[run->pace];
-    entries += run->n;
+    PetscCall(AdvanceRun(sweep, stage, (PetscBool)!pace, run, &arrays));
+    entries += (PetscLogDouble)run->n;
   }
-  PetscCall(TSRelaxRestoreOptionalArray(quadratic ? entropy->w : NULL, &w));
+  PetscCall(TSRelaxRestoreOptionalArray(weights, &w));
+  PetscCall(VecRestoreArrayRead(sweep->step->old, &q));
   PetscCall(VecRestoreArray(ml->D, &d));
   if (!sweep->ongrid) PetscCall(VecRestoreArrayRead(ml->F, &k));
   for (int i = 0; !sweep->ongrid && i < 2; i++) PetscCall(VecRestoreArray(ml->Y[i], &y[i]));
-  PetscCall(PetscLogFlops(((stage ? 2 : 4) + (quadratic ? 3 : 0)) * entries));
+  PetscCall(PetscLogFlops(((stage ? 2 : 4) + (sweep->summing ? 3 : 0)) * entries));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -120,14 +148,14 @@ static PetscErrorCode Account(const Sweep *sweep, int stage, PetscReal stifftime
     PetscCall(TSRMPRKStiffTerm(sweep->ts, ml, stifftime, Y, ml->G));
     PetscCall(VecAXPY(ml->Gsum, 1, ml->G));
   }
-  if (!sweep->entropy) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!sweep->produce) PetscFunctionReturn(PETSC_SUCCESS);
   if (ml->implicit) PetscCall(VecAXPY(ml->G, 1, K));
   PetscCall(TSRelaxEntropyProduction(sweep->entropy, Y, ml->implicit ? ml->G : K, &production));
   sweep->step->sums.production[stage] += sweep->share * production;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ExplicitStage(const Sweep *sweep, int stage, PetscInt pace)
+static PetscErrorCode ExplicitStage(Sweep *sweep, int stage, PetscInt pace)
 {
   Multilevel     *ml = sweep->ml;
   const PetscReal t  = StageTime(sweep, stage);
@@ -167,7 +195,7 @@ static PetscErrorCode ImplicitStage(const Sweep *sweep, PetscBool *solved)
 }
 
 /* Fills ml->D. The estimate's two terms are the mean productions of the first and of the second stages. Each has the sign that the equations give it. */
-static PetscErrorCode Substeps(const Sweep *sweep, PetscBool *solved)
+static PetscErrorCode Substeps(Sweep *sweep, PetscBool *solved)
 {
   Multilevel    *ml   = sweep->ml;
   RelaxStep     *step = sweep->step;
@@ -176,14 +204,14 @@ static PetscErrorCode Substeps(const Sweep *sweep, PetscBool *solved)
   PetscFunctionBegin;
   *solved = PETSC_TRUE;
   if (ml->implicit) PetscCall(VecZeroEntries(ml->Gsum));
-  step->nterms = sweep->entropy ? 2 : 0;
-  for (PetscInt i = 0; i < step->nterms; i++) {
-    step->weight[i]          = step->h / 2;
-    step->sums.production[i] = 0;
-  }
+  PetscCall(PetscMemzero(&step->sums, sizeof(step->sums)));
+  step->nterms    = sweep->produce ? 2 : 0;
+  step->weight[0] = step->weight[1] = step->h / 2;
+  sweep->lost                       = 0;
   for (PetscInt p = 0; p < n; p++) {
     const PetscInt pace = Starting(sweep, p);
 
+    sweep->left = n - p;
     PetscCall(Restart(sweep, pace));
     PetscCall(ExplicitStage(sweep, 0, pace));
     if (ml->implicit && p == n - 1) PetscCall(ImplicitStage(sweep, solved));
@@ -195,21 +223,36 @@ static PetscErrorCode Substeps(const Sweep *sweep, PetscBool *solved)
 /* The production can be taken run by run only on a fused path, and if no run cuts through one of the entropy's points. */
 static PetscErrorCode PlanSweep(TS ts, Relax relax, Multilevel *ml, RelaxStep *step, Sweep *sweep)
 {
-  const Entropy entropy   = step->estimate == TS_RELAX_ESTIMATE_STAGES ? &relax->entropy : NULL;
-  PetscBool     separable = (PetscBool)(!entropy || entropy->path->fused);
+  const Entropy   entropy   = &relax->entropy;
+  const PetscBool produce   = (PetscBool)(step->estimate == TS_RELAX_ESTIMATE_STAGES);
+  const PetscBool scaled    = (PetscBool)(relax->mode == TS_RELAX_MODE_RELAXATION || relax->mode == TS_RELAX_MODE_IDT);
+  PetscBool       separable = (PetscBool)(!produce || entropy->path->fused);
 
   PetscFunctionBegin;
-  if (entropy && separable && entropy->kind == ENTROPY_POINTWISE) PetscCall(TSRMPRKScheduleAligned(ts, &ml->schedule, entropy->nc, &separable));
-  *sweep        = (Sweep){.ts = ts, .ml = ml, .entropy = entropy, .step = step, .finest = ml->levels.nlevels - 1};
-  sweep->share  = 1 / (PetscReal)ml->levels.substeps[sweep->finest];
-  sweep->dense  = (PetscBool)(!separable || ml->implicit || ts->poststage);
-  sweep->ongrid = (PetscBool)(ml->kind == RHS_BOXES && !sweep->dense);
+  if (produce && separable && entropy->kind == ENTROPY_POINTWISE) PetscCall(TSRMPRKScheduleAligned(ts, &ml->schedule, entropy->nc, &separable));
+  *sweep         = (Sweep){.ts = ts, .ml = ml, .step = step, .entropy = entropy, .finest = ml->levels.nlevels - 1, .produce = produce};
+  sweep->share   = 1 / (PetscReal)ml->levels.substeps[sweep->finest];
+  sweep->dense   = (PetscBool)(!separable || ml->implicit || ts->poststage);
+  sweep->ongrid  = (PetscBool)(ml->kind == RHS_BOXES && !sweep->dense);
+  sweep->summing = (PetscBool)(scaled && entropy->path == &TSRelaxPathQuadraticFused && !sweep->dense && step->estimate != TS_RELAX_ESTIMATE_QUADRATURE);
   PetscCall(TSRMPRKRequire(ts, &ml->D));
   if (!sweep->ongrid) PetscCall(TSRMPRKRequire(ts, &ml->F));
   for (int i = 0; i < 2; i++) {
     if (!sweep->ongrid) PetscCall(TSRMPRKRequire(ts, &ml->Y[i]));
     if (sweep->dense) PetscCall(TSRMPRKRequire(ts, &ml->held[i]));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* <q, q> was taken from the stages. Where those are not finite, the core should not blame the old state. */
+static PetscErrorCode MendSquare(Entropy entropy, RelaxStep *step)
+{
+  const PetscScalar *q;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(step->old, &q));
+  PetscCall(entropy->path->range(entropy, 0, entropy->n, q, q, &step->sums.line[0]));
+  PetscCall(VecRestoreArrayRead(step->old, &q));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -234,7 +277,10 @@ PetscErrorCode TSRMPRKMultilevelAttempt(TS ts, Relax relax, Multilevel *ml, Rela
   }
   if (rejections) ts->time_step = relax->wanted;
   if (!solved) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(VecAXPY(ts->vec_sol, 1, ml->D));
+  step->summed = sweep.summing;
+  if (sweep.summing && PetscIsInfOrNanReal(step->sums.line[0])) PetscCall(MendSquare(sweep.entropy, step));
+  if (sweep.summing) step->direction = ml->D;
+  else PetscCall(VecAXPY(ts->vec_sol, 1, ml->D));
   ts->ptime += step->h;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
