@@ -41,7 +41,7 @@ static PetscErrorCode ResidualLocal(DMDALocalInfo *grid, PetscReal t, void *stat
 
   PetscCall(RHSLocal(grid, t, states, residuals, ctx));
   for (PetscInt i = grid->dof * grid->xs; i < grid->dof * (grid->xs + grid->xm); i++)
-    r[i] = i % grid->dof ? u[i] - 2 * u[i - 1] : ((const Heat *)ctx)->mass * udot[i] - r[i];
+    r[i] = (i % grid->dof) ? u[i] - 2 * u[i - 1] : ((const Heat *)ctx)->mass * udot[i] - r[i];
   return PETSC_SUCCESS;
 }
 

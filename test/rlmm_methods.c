@@ -108,6 +108,12 @@ int main(int argc, char **argv)
   PetscCall(CheckNear(outcome.error, 1.162e-5, 0.02, "conserved, adams3, plain: error"));
   PetscCall(SolveMultistep("conserved", "adams3", 0.01, PETSC_TRUE, "-ts_relax_mode projection" STEPOVER, &outcome, NULL));
   PetscCall(CheckNear(outcome.error, 1.219e-6, 0.02, "conserved, adams3, projected: error"));
+  for (PetscInt p = 3; p <= 4; p++) { /* Without the relaxed times, an Adams method loses two orders here. */
+    PetscReal order;
+
+    PetscCall(MultistepOrder("kepler", Multisteps[p - 2].name, 0.0025, PETSC_TRUE, "-ts_relax_mode idt" STEPOVER, &order));
+    PetscCall(CheckNear(order, (PetscReal)(p - 2), 0.1, "kepler, adams%" PetscInt_FMT ", idt: order", p));
+  }
   PetscCall(CheckFixed());
   PetscCall(TestEnd());
   return 0;

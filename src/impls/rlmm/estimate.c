@@ -26,7 +26,7 @@ static PetscReal Level(const LMM *lmm, const PetscReal weight[])
   return sum;
 }
 
-static PetscErrorCode SetOldValues(TS ts, LMM *lmm, RelaxStep *step)
+static PetscErrorCode SetOldValues(const LMM *lmm, RelaxStep *step)
 {
   const LMMSettings *settings           = lmm->settings;
   const PetscReal   *alpha              = Alpha(lmm);
@@ -45,9 +45,8 @@ static PetscErrorCode SetOldValues(TS ts, LMM *lmm, RelaxStep *step)
   step->lower  = PetscMax(step->lower, 1 - (1 - SHORTEST) * lmm->h / (lmm->h + step->lag));
   if (sum.n == 1 && nu[0] == 0) step->origin = sum.X[0];
   else {
-    if (!lmm->origin) PetscCall(VecDuplicate(ts->vec_sol, &lmm->origin));
-    PetscCall(TSRLMMSumApply(&sum, nu[0], lmm->point[0].U, lmm->origin));
-    step->origin = lmm->origin;
+    step->origin = lmm->stage[LMM_SPARE_ORIGIN];
+    PetscCall(TSRLMMSumApply(&sum, nu[0], lmm->point[0].U, step->origin));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -100,14 +99,14 @@ static PetscInt GaussPoints(const LMM *lmm, PetscReal x[2])
 }
 
 /* eta_new = sum_j base_j (eta(u_j) + the integral of the production from t_j on) */
-static PetscErrorCode QuadratureTerms(TS ts, const LMM *lmm, const PetscReal base[], RelaxStep *step, EntropySums *sums)
+static PetscErrorCode QuadratureTerms(TS ts, LMM *lmm, const PetscReal base[], RelaxStep *step, EntropySums *sums)
 {
   PetscReal      x[2];
-  const PetscInt n = GaussPoints(lmm, x);
-  Vec           *work;
+  const PetscInt n    = GaussPoints(lmm, x);
+  Vec           *work = &lmm->stage[LMM_SPARE_SLOPE];
 
   PetscFunctionBegin;
-  PetscCall(TSRelaxGetWork(ts, lmm->relax, 1, &work));
+  if (lmm->starting) PetscCall(TSRelaxGetWork(ts, lmm->relax, 1, &work));
   step->constant = Level(lmm, base) - step->offset;
   step->nterms   = 0;
   for (PetscInt j = 0; j < lmm->method->k; j++)
@@ -133,7 +132,7 @@ PetscErrorCode TSRLMMEstimate(TS ts, LMM *lmm, RelaxStep *step)
   PetscFunctionBegin;
   PetscCall(PetscLogEventBegin(TSRELAX_Estimate, ts, 0, 0, 0));
   if (!lmm->starting && lmm->settings->fixed) SetFixedBounds(lmm, step);
-  if (!lmm->starting && lmm->oldvalues != TS_RLMM_OLD_VALUES_LAST) PetscCall(SetOldValues(ts, lmm, step));
+  if (!lmm->starting && lmm->oldvalues != TS_RLMM_OLD_VALUES_LAST) PetscCall(SetOldValues(lmm, step));
   if (step->estimate == TS_RELAX_ESTIMATE_STAGES) StageTerms(ts, lmm, step);
   if (step->estimate == TS_RELAX_ESTIMATE_QUADRATURE) PetscCall(QuadratureTerms(ts, lmm, QuadratureBase(lmm), step, &step->sums));
   PetscCall(PetscLogEventEnd(TSRELAX_Estimate, ts, 0, 0, 0));

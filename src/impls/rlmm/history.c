@@ -12,7 +12,6 @@ PetscErrorCode TSRLMMHistoryReset(TS ts, LMM *lmm)
   for (PetscInt i = 0; i < LMM_MAX_STAGES; i++) PetscCall(VecDestroy(&lmm->stage[i]));
   PetscCall(VecDestroy(&lmm->Y));
   PetscCall(VecDestroy(&lmm->Z));
-  PetscCall(VecDestroy(&lmm->origin));
   lmm->method          = NULL;
   lmm->n               = 0;
   lmm->relax->step.old = NULL;

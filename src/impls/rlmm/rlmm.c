@@ -143,7 +143,7 @@ static PetscErrorCode Prepare_RLMM(TS ts, Relax relax)
   PetscBool        none;
 
   PetscFunctionBegin;
-  PetscCall(PetscObjectTypeCompare((PetscObject)ts->adapt, TSADAPTNONE, &none));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)ts->adapt, &none, TSADAPTNONE, TSADAPTCFL, ""));
   lmm->adaptive  = (PetscBool)!none;
   lmm->oldvalues = TSRLMMOldValuesInUse(lmm->settings);
   lmm->attempts  = 0;

@@ -8,6 +8,10 @@
 #define LMM_MAX_STAGES 5
 #define LMM_MAX_TERMS  (2 * LMM_MAX_POINTS + 1)
 
+/* A multistep step borrows these of the starter's vectors. */
+#define LMM_SPARE_SLOPE  1
+#define LMM_SPARE_ORIGIN 2
+
 typedef enum {
   LMM_ADAMS,
   LMM_NYSTROM,
@@ -77,8 +81,8 @@ typedef struct {
 
   /* This TSStep() */
   TSRLMMOldValues oldvalues; /* never auto */
-  PetscBool       adaptive;
-  PetscBool       assumed; /* the ranks have yet to learn whether the state was changed */
+  PetscBool       adaptive;  /* the adaptor may ask for an error estimate */
+  PetscBool       assumed;   /* the ranks have yet to learn whether the state was changed */
   PetscInt        attempts;
 
   /* The attempt, and afterwards the accepted step */
@@ -90,7 +94,7 @@ typedef struct {
   LMMFormula formula;
   PetscReal  production;            /* at u_new, for BDF */
   Vec        stage[LMM_MAX_STAGES]; /* slopes. The first is the history's for an explicit method, and f(u_new) for a BDF step. */
-  Vec        Y, origin;
+  Vec        Y;
 
   /* The equation u' = (u - Z) / diagonal that SNES solves at this time */
   PetscReal stagetime, diagonal;

@@ -311,9 +311,9 @@ PetscErrorCode TSRLMMSetStartingValues(TS ts, PetscInt n, const PetscReal times[
   PetscValidLogicalCollectiveInt(ts, n, 2);
   PetscCheck(n >= 0 && n <= LMM_MAX_STEPS, PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_OUTOFRANGE, "Give from 0 to %d starting values, not %" PetscInt_FMT,
              LMM_MAX_STEPS, n);
-  if (n) PetscAssertPointer(times, 3);
-  if (n) PetscAssertPointer(states, 4);
   for (PetscInt i = 0; i < n; i++) {
+    PetscAssertPointer(times, 3);
+    PetscAssertPointer(states, 4);
     PetscValidHeaderSpecific(states[i], VEC_CLASSID, 4);
     PetscCheck(!PetscIsInfOrNanReal(times[i]) && (!i || times[i] > times[i - 1]), PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_OUTOFRANGE,
                "The times of the starting values must be finite and increase. Give the oldest value first");

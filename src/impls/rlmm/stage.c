@@ -84,12 +84,12 @@ PetscErrorCode SNESTSFormJacobian_RLMM(SNES snes, Vec Y, Mat J, Mat P, TS ts)
 
 static PetscErrorCode Restrict(DM dm, Mat restriction, Vec scale, PETSC_UNUSED Mat injection, DM coarse, void *ctx)
 {
-  const TS   ts  = (TS)ctx;
-  const LMM *lmm = (const LMM *)ts->data;
-  Vec        Z   = lmm->Z, coarseZ;
+  const TS ts = (TS)ctx;
+  Vec      Z, coarseZ;
 
   PetscFunctionBegin;
-  if (dm != ts->dm) PetscCall(DMGetNamedGlobalVector(dm, COARSE_Z, &Z));
+  if (dm == ts->dm) Z = ((const LMM *)ts->data)->Z;
+  else PetscCall(DMGetNamedGlobalVector(dm, COARSE_Z, &Z));
   PetscCall(DMGetNamedGlobalVector(coarse, COARSE_Z, &coarseZ));
   PetscCall(MatRestrict(restriction, Z, coarseZ));
   PetscCall(VecPointwiseMult(coarseZ, scale, coarseZ));
