@@ -97,7 +97,11 @@ int main(int argc, char **argv)
     const PetscBool gauss = (PetscBool)(method->name[0] == 's' && strstr(method->name, "as"));
 
     PetscCall(CheckOrders(method));
-    if (IsBDF(method)) continue;
+    if (IsBDF(method)) {
+      PetscCall(SolveMultistep("kepler", method->name, 0.02, PETSC_FALSE, "-snes_type ksponly", &outcome, NULL));
+      PetscCall(CheckBelow(outcome.drift, ROUNDING(1e-13), "kepler, %s: the entropy under a loose solver", method->name));
+      continue;
+    }
     PetscCall(CheckExact(method));
     PetscCall(CheckCost(method, "kepler", " -ts_relax_estimate conserve", 1));
     PetscCall(CheckCost(method, "kepler", "", gauss ? 1 + nodes : 1));

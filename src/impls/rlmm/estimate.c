@@ -70,22 +70,23 @@ static PetscInt HistoryTerms(const LMM *lmm)
 }
 
 /* The method's own formula, applied to eta' = production. */
-static void StageTerms(TS ts, const LMM *lmm, RelaxStep *step)
+static PetscErrorCode StageTerms(TS ts, const LMM *lmm, RelaxStep *step)
 {
+  PetscFunctionBegin;
   for (PetscInt j = 0; j < HistoryTerms(lmm); j++) {
     step->Y[j] = lmm->point[j].measured ? NULL : lmm->point[j].U;
     step->F[j] = lmm->point[j].F;
   }
-  if (lmm->starting) return;
+  if (lmm->starting) PetscFunctionReturn(PETSC_SUCCESS);
   step->constant = Level(lmm, lmm->formula.alpha) - step->offset;
   step->nterms   = HistoryTerms(lmm);
   for (PetscInt j = 0; j < step->nterms; j++) step->weight[j] = lmm->h * lmm->formula.beta[j];
   if (TSRLMMIsImplicit(lmm->method)) {
     step->nterms    = 2; /* the second has no weight, and shows the sign of the production at the step's start */
     step->weight[0] = lmm->h * lmm->formula.implicit;
-    step->Y[0]      = ts->vec_sol;
-    step->F[0]      = lmm->stage[0];
+    PetscCall(TSRLMMImplicitProduction(ts, lmm, ts->vec_sol, &step->sums.production[0]));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Gauss's rule on [0, 1] that has the method's order. Its weights are all 1 / n. */
@@ -133,7 +134,7 @@ PetscErrorCode TSRLMMEstimate(TS ts, LMM *lmm, RelaxStep *step)
   PetscCall(PetscLogEventBegin(TSRELAX_Estimate, ts, 0, 0, 0));
   if (!lmm->starting && lmm->settings->fixed) SetFixedBounds(lmm, step);
   if (!lmm->starting && lmm->oldvalues != TS_RLMM_OLD_VALUES_LAST) PetscCall(SetOldValues(lmm, step));
-  if (step->estimate == TS_RELAX_ESTIMATE_STAGES) StageTerms(ts, lmm, step);
+  if (step->estimate == TS_RELAX_ESTIMATE_STAGES) PetscCall(StageTerms(ts, lmm, step));
   if (step->estimate == TS_RELAX_ESTIMATE_QUADRATURE) PetscCall(QuadratureTerms(ts, lmm, QuadratureBase(lmm), step, &step->sums));
   PetscCall(PetscLogEventEnd(TSRELAX_Estimate, ts, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);

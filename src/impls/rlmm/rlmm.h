@@ -136,6 +136,7 @@ PETSC_INTERN PetscErrorCode TSForwardCostIntegral_RLMM(TS);
 /* stage.c */
 PETSC_INTERN PetscErrorCode TSRLMMFinishStage(TS, PetscReal t, PetscInt index, Vec Y, PetscBool *valid);
 PETSC_INTERN PetscErrorCode TSRLMMSolveStage(TS, LMM *, PetscReal t, PetscReal diagonal, PetscInt index, Vec Y, Vec F, PetscBool *valid);
+PETSC_INTERN PetscErrorCode TSRLMMImplicitProduction(TS, const LMM *, Vec Y, PetscReal *production);
 PETSC_INTERN PetscErrorCode TSRLMMHookDM(TS, PetscBool add);
 PETSC_INTERN PetscErrorCode SNESTSFormFunction_RLMM(SNES, Vec, Vec, TS);
 PETSC_INTERN PetscErrorCode SNESTSFormJacobian_RLMM(SNES, Vec, Mat, Mat, TS);

@@ -46,6 +46,19 @@ PetscErrorCode TSRLMMSolveStage(TS ts, LMM *lmm, PetscReal t, PetscReal diagonal
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The production at a solved stage, which uses up Z. Where one evaluation gives the slope, that is taken, so that the solver's tolerance does not
+   make a conserved entropy drift. */
+PetscErrorCode TSRLMMImplicitProduction(TS ts, const LMM *lmm, Vec Y, PetscReal *production)
+{
+  RelaxMass mass;
+
+  PetscFunctionBegin;
+  PetscCall(TSRelaxGetMass(ts, lmm->relax, &mass));
+  if (mass == RELAX_MASS_IDENTITY) PetscCall(TSRelaxComputeSlope(ts, lmm->relax, lmm->stagetime, Y, lmm->Z));
+  PetscCall(TSRelaxEntropyProduction(&lmm->relax->entropy, Y, mass == RELAX_MASS_IDENTITY ? lmm->Z : lmm->slope, production));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The residual in R, or without R the Jacobian. Under multigrid the solver's DM is a coarse one, with vectors of its own. */
 static PetscErrorCode Form(SNES snes, TS ts, Vec Y, Vec R, Mat J, Mat P)
 {

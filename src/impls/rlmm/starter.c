@@ -104,7 +104,9 @@ PetscErrorCode TSRLMMStarter(TS ts, LMM *lmm, PetscBool *valid)
   for (PetscInt i = implicit ? 0 : 1; i < tableau->s; i++) {
     PetscCall(TakeStage(ts, lmm, tableau, i, valid));
     if (!*valid) PetscFunctionReturn(PETSC_SUCCESS);
-    if (step->estimate == TS_RELAX_ESTIMATE_STAGES) PetscCall(TSRelaxEntropyProduction(&lmm->relax->entropy, lmm->Y, lmm->stage[i], &step->sums.production[i]));
+    if (step->estimate != TS_RELAX_ESTIMATE_STAGES) continue;
+    if (implicit) PetscCall(TSRLMMImplicitProduction(ts, lmm, lmm->Y, &step->sums.production[i]));
+    else PetscCall(TSRelaxEntropyProduction(&lmm->relax->entropy, lmm->Y, lmm->stage[i], &step->sums.production[i]));
   }
   step->nterms = step->estimate == TS_RELAX_ESTIMATE_STAGES ? tableau->s : 0;
   for (PetscInt i = 0; i < step->nterms; i++) step->weight[i] = lmm->h * tableau->b[i];
