@@ -47,6 +47,8 @@ static PetscErrorCode TSReset_Relax(TS ts)
   if (relax->method->reset) PetscCall(relax->method->reset(ts, relax));
   if (relax->base.reset) PetscCall(relax->base.reset(ts));
   PetscCall(TSRelaxResetRun(relax));
+  /* The base has dropped its history, and would not notice. */
+  if (ts->steps) ts->steprestart = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

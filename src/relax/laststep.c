@@ -21,17 +21,24 @@ static PetscErrorCode InterpolateBase(TS ts, Relax relax, PetscReal theta, Vec X
   return PETSC_SUCCESS;
 }
 
-/* X += P(theta) - (1 - theta) P(0) - theta P(1): how the base's interpolant P bends away from its chord. */
-static PetscErrorCode AddCurvature(TS ts, Relax relax, PetscReal theta, Vec P, Vec X)
+/* X += P(theta) - (1 - theta) P(0) - theta P(1): how the base's interpolant P bends away from its chord. That of some tableaux has wrong coefficients,
+   and is left out when its chord is far from the step's. */
+static PetscErrorCode AddCurvature(TS ts, Relax relax, PetscReal theta, Vec P[], Vec X)
 {
-  const PetscReal at[] = {theta, 0, 1}, weight[] = {1, theta - 1, -theta};
+  const PetscReal at[] = {theta, 0, 1}, stretch = (relax->last.end - relax->last.t) / relax->last.h;
+  PetscReal       length, miss;
   PetscBool       done = PETSC_TRUE;
 
   PetscFunctionBegin;
-  for (int i = 0; i < 3 && done; i++) {
-    PetscCall(InterpolateBase(ts, relax, at[i], P, &done));
-    if (done) PetscCall(VecAXPY(X, weight[i], P));
-  }
+  for (int i = 0; i < 3 && done; i++) PetscCall(InterpolateBase(ts, relax, at[i], P[i], &done));
+  if (!done) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecAXPY(P[2], -1, P[1]));
+  PetscCall(VecAXPBYPCZ(P[0], -1, -theta, 1, P[1], P[2]));
+  PetscCall(VecWAXPY(P[1], -1, relax->step.old, ts->vec_sol));
+  PetscCall(VecAYPX(P[2], -stretch, P[1]));
+  PetscCall(VecNorm(P[1], NORM_2, &length));
+  PetscCall(VecNorm(P[2], NORM_2, &miss));
+  if (miss <= length / 4) PetscCall(VecAXPY(X, 1, P[0]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -54,9 +61,9 @@ PetscErrorCode TSInterpolate_Relax(TS ts, PetscReal t, Vec X)
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   theta = (t - relax->last.t) / (relax->last.end - relax->last.t);
-  PetscCall(TSRelaxGetWork(ts, relax, 2, &work));
+  PetscCall(TSRelaxGetWork(ts, relax, 4, &work));
   PetscCall(VecAXPBYPCZ(work[0], 1 - theta, theta, 0, relax->step.old, ts->vec_sol));
-  if (relax->base.interpolate && theta != 0 && theta != 1) PetscCall(AddCurvature(ts, relax, theta, work[1], work[0]));
+  if (relax->base.interpolate && theta != 0 && theta != 1) PetscCall(AddCurvature(ts, relax, theta, work + 1, work[0]));
   PetscCall(VecCopy(work[0], X));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
