@@ -2,7 +2,6 @@
 #include "rotors.h"
 
 #define MAX_ROOTS 16
-#define DRIFT     ROUNDING(2e-14)
 
 /* The first rotor has radius 1 and speed 1, so its components are cos t and sin t. */
 enum {

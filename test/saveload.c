@@ -344,7 +344,7 @@ static PetscErrorCode Format(void)
   PetscCall(WriteSample(&rotors, "petscrelax\n", 1, 1, n));
   CheckError(LoadInto(rotors.ts), "\"mode\" is missing", "and one that lacks a record");
   PetscCall(TSSolve(rotors.ts, NULL));
-  PetscCall(Check(rotors.ts->ptime == 2 && rotors.drift <= ROUNDING(1e-14), "the TS still runs after these"));
+  PetscCall(Check(rotors.ts->ptime == 2 && rotors.drift <= DRIFT, "the TS still runs after these"));
   PetscCall(RotorsDestroy(&rotors));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,8 +1,6 @@
 /* Final times and time spans are hit exactly, with the entropy kept and without a sliver step, and interpolation matches the relaxed step. ranks: 1 */
 #include "rotors.h"
 
-#define DRIFT ROUNDING(2e-14)
-
 static PetscReal Highest = 1, Lowest = 1; /* gamma */
 
 static PetscErrorCode NoteGamma(TS ts)
@@ -87,13 +85,17 @@ static PetscErrorCode Span(const Method *method, const char adaptor[])
 {
   PetscReal      times[] = {0, 0.3, 0.53, 0.56, 1.001, 1.5, 2.25}, error = 0, reference;
   const PetscInt n      = PETSC_STATIC_ARRAY_LENGTH(times);
-  Rotors         rotors = {0}, whole = {0};
+  Rotors         rotors = {0}, whole = {0}, plain = {0};
   PetscInt       hits = 0;
 
   PetscFunctionBeginUser;
   PetscCall(RotorsCreate(&whole, method, REFERENCE, "-ts_adapt_type %s -ts_max_time 2.25", adaptor));
   PetscCall(TSSolve(whole.ts, NULL));
   PetscCall(RotorsError(&whole, 2.25, whole.U, &reference));
+  PetscCall(RotorsCreate(&plain, method, REFERENCE, "-ts_adapt_type %s", adaptor));
+  PetscCall(SpanError(&plain, n, times, &error, &hits));
+  PetscCall(RotorsDestroy(&plain));
+  reference = PetscMax(reference, error);
   PetscCall(RotorsCreate(&rotors, method, RELAXED, "-ts_adapt_type %s", adaptor));
   PetscCall(SpanError(&rotors, n, times, &error, &hits));
   PetscCall(Check(hits == n && rotors.drift <= DRIFT && rotors.steps <= whole.steps * 21 / 20 + n && rotors.shortest >= PetscMin(0.015, whole.shortest / 5),

@@ -27,7 +27,9 @@ static PetscReal NextStop(TS ts, PetscReal h)
 /* The size for the step that starts now, before any cut for a stop. A size that somebody else has set since the last step wins. */
 PetscReal TSRelaxWantedStep(TS ts, Relax relax)
 {
-  return ts->time_step == relax->planned && !TSRelaxLocatingEvent(ts) ? relax->nominal : ts->time_step;
+  const PetscBool ours = (PetscBool)(ts->time_step == relax->planned || (ts->steprollback && ts->time_step == relax->entry));
+
+  return ours && !TSRelaxLocatingEvent(ts) ? relax->nominal : ts->time_step;
 }
 
 void TSRelaxPlan(TS ts, PetscReal wanted, PetscReal *h, PetscReal *stop)

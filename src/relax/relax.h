@@ -139,6 +139,7 @@ struct _n_Relax {
   PetscReal   nominal; /* the step size that is wanted, */
   PetscReal   planned; /* for as long as ts->time_step has this value */
   PetscReal   wanted;  /* the nominal size of the last step */
+  PetscReal   entry;   /* and ts->time_step before it, which a resize with rollback puts back */
   PetscInt    crawl;   /* steps in a row that were retried far below it */
   PetscInt    rejections;
   PetscInt    counter[TS_RELAX_COUNTER_EVALUATIONS + 1];
@@ -149,7 +150,7 @@ struct _n_Relax {
   /* From TSLoad() until they are used */
   RelaxArchive archive;
   Vec          storedweights; /* in the order of the file */
-  char         unstated[256]; /* the name of an entropy that has to be stated again */
+  char         unstated[256]; /* the name of an entropy that has to be stated again; empty after TSClone() */
 
   /* Work space, made when it is first needed */
   Vec       saved, integral, zero;
@@ -238,6 +239,7 @@ PETSC_INTERN PetscErrorCode TSRelaxArchiveDistribute(Vec stored, Vec X);
 PETSC_INTERN PetscErrorCode TSRelaxViewBinary(TS, PetscViewer);
 PETSC_INTERN PetscErrorCode TSLoad_Relax(TS, PetscViewer);
 PETSC_INTERN PetscErrorCode TSRelaxResume(TS, Relax);
+PETSC_INTERN PetscErrorCode TSRelaxForgetEntropy(TS, Relax, const char name[]);
 PETSC_INTERN PetscErrorCode TSRelaxRequireEntropy(TS, Relax);
 PETSC_INTERN PetscErrorCode TSRelaxDistributeWeights(TS, Relax, Vec U);
 PETSC_INTERN PetscErrorCode TSRelaxArchiveBase(TS, const char base[], RelaxArchive);

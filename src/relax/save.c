@@ -1,11 +1,22 @@
 /* What TSView() saves of a relaxed TS, and TSLoad() restores. PETSc loads the DM and the solution after us, so vectors wait for the first step. */
 #include "relax/relax.h"
 
-/* Stands in for an entropy that the file could not hold, until the user states one. */
+/* Stands in for an entropy that a file or a clone could not take along, until the user states one. */
 static PetscErrorCode Unstated(TS ts, PETSC_UNUSED Vec U, PETSC_UNUSED PetscReal *eta, void *ctx)
 {
+  PetscCheck(((Relax)ctx)->unstated[0], PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_WRONGSTATE,
+             "TSClone() does not copy the entropy. State it again for the clone; TSRelaxSetQuadraticEntropy() gives the default");
   SETERRQ(PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_WRONGSTATE,
           "The TS was saved with an entropy that a file cannot hold (%s). State it again, before or after TSLoad()", ((Relax)ctx)->unstated);
+}
+
+PetscErrorCode TSRelaxForgetEntropy(TS ts, Relax relax, const char name[])
+{
+  PetscFunctionBegin;
+  PetscCall(PetscStrncpy(relax->unstated, name, sizeof(relax->unstated)));
+  PetscCall(TSRelaxSetEntropy(ts, Unstated, NULL, relax));
+  PetscCall(PetscStrncpy(relax->entropy.type, "unstated", sizeof(relax->entropy.type)));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TSRelaxRequireEntropy(TS ts, Relax relax)
@@ -26,9 +37,7 @@ static PetscErrorCode LoadEntropy(TS ts, Relax relax, const char name[])
   PetscFunctionBegin;
   if (!strcmp(name, EntropyName(relax))) PetscFunctionReturn(PETSC_SUCCESS);
   if (name[0]) PetscCall(PetscFunctionListFind(TSRelaxEntropyList, name, &create));
-  PetscCall(PetscStrncpy(relax->unstated, name, sizeof(relax->unstated)));
-  PetscCall(TSRelaxSetEntropy(ts, Unstated, NULL, relax));
-  PetscCall(PetscStrncpy(relax->entropy.type, "unstated", sizeof(relax->entropy.type)));
+  PetscCall(TSRelaxForgetEntropy(ts, relax, name));
   if (create) PetscCall(TSRelaxSetEntropyType(ts, name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -84,6 +84,9 @@ PetscErrorCode TSRelaxGet(TS ts, Relax *result)
   relax->bounds[0]  = PetscRealConstant(0.5);
   relax->bounds[1]  = PetscRealConstant(1.5);
   relax->last.gamma = 1;
+  /* Only TSClone() shares an adaptor, and it gives no way to reach the original. */
+  if (ts->adapt && ((PetscObject)ts->adapt)->refct > 1 && !ts->vec_sol && !ts->data && ((PetscObject)ts)->type_name)
+    PetscCall(TSRelaxForgetEntropy(ts, relax, ""));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

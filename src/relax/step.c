@@ -76,6 +76,22 @@ static PetscErrorCode PreStage(TS ts, PetscReal time)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* PETSc's Runge-Kutta and ARKIMEX tableaux have the CFL coefficient 0, with which the cfl adaptor stalls. They get the 1 of a method that gives none. */
+static PetscErrorCode SupplyCFL(TS ts)
+{
+  const TSAdapt adapt = ts->adapt;
+  PetscBool     cfl;
+  PetscReal     limit;
+
+  PetscFunctionBegin;
+  if (!adapt || !adapt->always_accept || !adapt->candidates.n || adapt->candidates.ccfl[0] != 0 || TSRelaxLocatingEvent(ts)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscObjectTypeCompare((PetscObject)adapt, TSADAPTCFL, &cfl));
+  if (!cfl) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TSGetCFLTime(ts, &limit));
+  ts->time_step = PetscClipInterval(adapt->safety * limit, adapt->dt_min, adapt->dt_max);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Runs the base method's step, and sets step->h to the size that it took. The stops are the core's to plan, so the adaptor is told of none. */
 PetscErrorCode TSRelaxStepBase(TS ts, Relax relax, RelaxStep *step)
 {
@@ -91,7 +107,9 @@ PetscErrorCode TSRelaxStepBase(TS ts, Relax relax, RelaxStep *step)
   ts->exact_final_time = finaltime;
   if (ts->prestage == PreStage) ts->prestage = relax->prestage;
   PetscCall(ierr);
-  if (ts->reason >= 0 && ts->ptime != step->t + step->h) step->h = ts->ptime - step->t;
+  if (ts->reason < 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (ts->ptime != step->t + step->h) step->h = ts->ptime - step->t;
+  PetscCall(SupplyCFL(ts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -226,6 +244,7 @@ static PetscErrorCode StepRelaxed(TS ts, Relax relax)
   PetscCall(TSRelaxSolutionTouched(ts, relax, &relax->touched));
   PetscCall(Prepare(ts, relax));
   relax->wanted   = TSRelaxWantedStep(ts, relax);
+  relax->entry    = ts->time_step;
   relax->stepping = PETSC_TRUE;
   ierr            = StepWithRetries(ts, relax, steps);
   relax->stepping = PETSC_FALSE;
@@ -254,6 +273,7 @@ PetscErrorCode TSStep_Relax(TS ts)
     const PetscReal t = ts->ptime;
 
     if (relax->archive) PetscCall(TSRelaxResetRun(relax));
+    if (!ts->steps) relax->altered = PETSC_FALSE;
     relax->step.old = NULL;
     PetscCall(relax->base.step(ts));
     relax->last = (RelaxRecord){.status = RELAX_PLAIN, .gamma = 1, .t = t, .h = ts->ptime - t, .end = ts->ptime};

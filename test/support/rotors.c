@@ -9,6 +9,10 @@ const Method Methods[] = {
   {"rrk 5dp", TSRRK, TSRK, "-ts_rk_type 5dp", 5, METHOD_ADAPTIVE | METHOD_STAGES, NULL},
   {"rarkimex 3", TSRARKIMEX, TSARKIMEX, "-ts_arkimex_type 3", 3, METHOD_IMEX | METHOD_ADAPTIVE | METHOD_STAGES, NULL},
   {"rarkimex l2", TSRARKIMEX, TSARKIMEX, "-ts_arkimex_type l2", 2, METHOD_IMEX | METHOD_STAGES, NULL},
+  {"rmprk 2a22", TSRMPRK, TSMPRK, "-ts_mprk_type 2a22", 2, METHOD_SPLIT | METHOD_STAGES, "-ts_type rmprk -ts_relax_mode none"},
+  {"rmprk multilevel", TSRMPRK, NULL, "-ts_rmprk_ratio 3", 2, METHOD_SPLIT, NULL},
+  {"rlmm adams3", TSRLMM, NULL, "-ts_rlmm_type adams3", 3, METHOD_ADAPTIVE | METHOD_MULTISTEP, NULL},
+  {"rlmm bdf2", TSRLMM, NULL, "-ts_rlmm_type bdf2", 2, METHOD_IMPLICIT | METHOD_ADAPTIVE | METHOD_MULTISTEP, NULL},
   {"relax cn", TSRELAX, TSCN, "-ts_relax_base_type cn", 2, METHOD_IMPLICIT | METHOD_ADAPTIVE | METHOD_STAGES, NULL},
   {"relax rosw", TSRELAX, TSROSW, "-ts_relax_base_type rosw -ts_rosw_type ra34pw2", 3, METHOD_IMPLICIT | METHOD_ADAPTIVE, NULL},
   {"relax ssp", TSRELAX, TSSSP, "-ts_relax_base_type ssp -ts_ssp_type rks3 -ts_ssp_nstages 4", 3, 0, "-ts_type rk -ts_rk_type ssprk43"},
@@ -269,7 +273,7 @@ PetscErrorCode RotorsAttach(Rotors *rotors)
     } else PetscCall(TSSetRHSJacobian(ts, J, J, RHSJacobian, rotors));
     PetscCall(MatDestroy(&J));
     PetscCall(TSGetSNES(ts, &snes));
-    PetscCall(SNESSetTolerances(snes, 0, 1e-12, 1e-13, PETSC_DEFAULT, PETSC_DEFAULT));
+    PetscCall(SNESSetTolerances(snes, 0, 1e-15, 1e-10, PETSC_DEFAULT, PETSC_DEFAULT));
   }
   if (features & METHOD_SPLIT) PetscCall(Split(ts));
   PetscCall(TSMonitorSet(ts, Monitor, rotors, NULL));

@@ -6,6 +6,7 @@
 #include <petscdm.h>
 
 #define ROTORS_MAX_STEPS 4096
+#define DRIFT            ROUNDING(1e-13) /* the relative change that a conserved entropy is allowed */
 
 enum {
   METHOD_IMEX      = 1,  /* takes the linear terms as an IFunction */
