@@ -252,6 +252,10 @@ PETSC_INTERN PetscBool TSRelaxPassesStop(const RelaxStep *);
 PETSC_INTERN PetscReal TSRelaxEndTime(const RelaxStep *, PetscReal gamma);
 PETSC_INTERN void      TSRelaxPlanNext(TS, Relax, PetscReal tried, PetscBool rejected);
 
+/* replay.c */
+PETSC_INTERN PetscErrorCode TSRelaxReplayNote(TS, PetscInt number, const RelaxRecord *);
+PETSC_INTERN PetscErrorCode TSRelaxReplayFind(TS, PetscReal wanted, PetscReal *h, PetscReal *end);
+
 /* root.c */
 PETSC_INTERN void           TSRelaxLineSetUp(RelaxLine *, const EntropySums *, PetscReal at, PetscReal scale, PetscBool exactstep);
 PETSC_INTERN PetscErrorCode TSRelaxLineEvaluate(RelaxLine *, PetscReal gamma, PetscReal *r, PetscReal *slope);

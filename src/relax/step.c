@@ -164,7 +164,7 @@ static PetscErrorCode Commit(TS ts, Relax relax, RelaxRecord *record, PetscReal 
   const RelaxStep *step = &relax->step;
 
   PetscFunctionBegin;
-  ts->ptime = record->end = TSRelaxEndTime(step, relax->mode == TS_RELAX_MODE_RELAXATION ? record->gamma : 1);
+  ts->ptime = record->end;
   PetscCall(PetscObjectGetId((PetscObject)ts->vec_sol, &record->id));
   PetscCall(PetscObjectStateGet((PetscObject)ts->vec_sol, &record->state));
   relax->beforelast = relax->last;
@@ -187,12 +187,14 @@ static PetscErrorCode StepWithRetries(TS ts, Relax relax, PetscInt steps)
 {
   const PetscInt limit = ts->max_reject >= 0 ? PetscMin(ts->max_reject, MAX_HALVINGS) : MAX_HALVINGS, rejections = ts->reject;
   RelaxRecord    record = {.gamma = 1};
-  PetscReal      h, stop;
+  PetscReal      h, stop, replayed = PETSC_MAX_REAL;
   PetscBool      accept;
   PetscInt       retries;
 
   PetscFunctionBegin;
   TSRelaxPlan(ts, relax->wanted, &h, &stop);
+  PetscCall(TSRelaxReplayFind(ts, relax->wanted, &h, &replayed));
+  if (replayed < PETSC_MAX_REAL) stop = PETSC_MAX_REAL;
   for (retries = 0;; retries++) {
     relax->failure[0] = 0;
     PetscCall(Attempt(ts, relax, h, stop, &record, &accept));
@@ -217,6 +219,9 @@ static PetscErrorCode StepWithRetries(TS ts, Relax relax, PetscInt steps)
   }
   record.retries = retries;
   relax->crawl   = retries && h * CRAWL_RATIO <= relax->wanted ? relax->crawl + 1 : 0;
+  record.end     = TSRelaxEndTime(&relax->step, relax->mode == TS_RELAX_MODE_RELAXATION ? record.gamma : 1);
+  if (replayed < PETSC_MAX_REAL && !retries) record.end = replayed;
+  PetscCall(TSRelaxReplayNote(ts, steps, &record));
   PetscCall(Commit(ts, relax, &record, h, (PetscBool)(ts->reject != rejections + retries)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
