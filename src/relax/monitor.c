@@ -109,14 +109,17 @@ static PetscErrorCode TSMonitor_Relax(TS ts, PetscInt step, PetscReal time, Vec 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscBool Installed(TS ts)
+{
+  for (PetscInt i = 0; i < ts->numbermonitors; i++)
+    if (ts->monitor[i] == TSMonitor_Relax) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
 /* TSMonitorCancel() ends our monitors as it does any other. */
 static PetscErrorCode NoticeCancel(TS ts, Relax relax)
 {
-  PetscFunctionBegin;
-  for (PetscInt i = 0; i < ts->numbermonitors; i++)
-    if (ts->monitor[i] == TSMonitor_Relax) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(TSRelaxMonitorDestroy(&relax->monitor));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return Installed(ts) ? PETSC_SUCCESS : TSRelaxMonitorDestroy(&relax->monitor);
 }
 
 /* Serves an application that calls TSStep() by hand, and TSMonitor() never. */
@@ -127,6 +130,7 @@ PetscErrorCode TSRelaxMonitorAroundStep(TS ts, Relax relax, PetscBool after)
   PetscFunctionBegin;
   if (!monitor->viewer && !monitor->draw) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(NoticeCancel(ts, relax));
+  if (!after && ts->steprollback && monitor->rows) PetscFunctionReturn(PETSC_SUCCESS); /* that state has its row */
   if (!monitor->called && (monitor->viewer || monitor->draw)) PetscCall(Report(ts, relax, ts->steps + (after ? 1 : 0), ts->ptime, ts->vec_sol));
   if (after) monitor->called = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -187,7 +191,7 @@ PetscErrorCode TSRelaxGetMonitor(TS ts, PetscViewer *viewer, PetscViewerFormat *
 
   PetscFunctionBegin;
   PetscCall(TSRelaxGet(ts, &relax));
-  if (viewer) *viewer = relax->monitor.viewer;
+  if (viewer) *viewer = Installed(ts) ? relax->monitor.viewer : NULL;
   if (format) *format = relax->monitor.format;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -227,6 +231,6 @@ PetscErrorCode TSRelaxGetMonitorDraw(TS ts, PetscBool *draw)
   PetscFunctionBegin;
   PetscAssertPointer(draw, 2);
   PetscCall(TSRelaxGet(ts, &relax));
-  *draw = relax->monitor.draw;
+  *draw = (PetscBool)(relax->monitor.draw && Installed(ts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
