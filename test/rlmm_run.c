@@ -128,7 +128,7 @@ static PetscErrorCode CheckStops(const Multistep *method, const char options[])
   PetscCall(Create(method, DT, options, &rotor));
   PetscCall(TSSetTimeSpan(rotor.ts, 6, times));
   PetscCall(TSSolve(rotor.ts, NULL));
-  PetscCall(TSGetTimeSpanSolutions(rotor.ts, &n, &states));
+  PetscCall(TSRelaxGetSpanSolutions(rotor.ts, &n, &states));
   for (PetscInt i = 0; i < n; i++) {
     PetscCall(Miss(states[i], times[i], &error));
     worst = PetscMax(worst, error);
