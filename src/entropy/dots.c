@@ -1,6 +1,22 @@
 /* Host vectors take the kernels, and others split-phase reductions. A nest's "local" product is already global, so a nest takes them one by one. */
 #include "entropy/dots.h"
 
+/* On standard vectors VecDot() is the BLAS's, and VecMDot() a loop of PETSc's. That loop is slower than a vectorised BLAS, but faster and more accurate
+   than the reference BLAS, which adds the terms one by one. Such a sum gives itself away: after a 1, it loses every term below rounding. */
+PetscErrorCode TSRelaxDotsSetUp(Entropy entropy)
+{
+  PetscScalar x[256], dot;
+  Vec         X;
+
+  PetscFunctionBegin;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(x); i++) x[i] = i ? PETSC_SQRT_MACHINE_EPSILON / 4 : 1;
+  PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, PETSC_STATIC_ARRAY_LENGTH(x), x, &X));
+  PetscCall(VecDot(X, X, &dot));
+  PetscCall(VecDestroy(&X));
+  entropy->serialblas = (PetscBool)(PetscRealPart(dot) == 1);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TSRelaxDotsAdd(Dots *dots, Vec X, Vec Y, PetscReal *xy, Vec Z, PetscReal *xz)
 {
   const Entropy    entropy   = dots->entropy;
@@ -24,8 +40,11 @@ PetscErrorCode TSRelaxDotsAdd(Dots *dots, Vec X, Vec Y, PetscReal *xy, Vec Z, Pe
   } else if (entropy->nest) {
     for (PetscInt i = 0; i < n; i++) PetscCall(VecDotRealPart(X, other[i], result[i]));
   } else {
-    /* On standard vectors VecDot() is the BLAS's. The reference one takes twice as long as VecMDot(), and rounds more. */
-    PetscCall(Z || entropy->standard ? VecMDotBegin(X, n, other, dot) : VecDotBegin(X, Y, dot));
+    const PetscBool together = entropy->standard ? entropy->serialblas : (PetscBool)(n > 1);
+
+    if (together) PetscCall(VecMDotBegin(X, n, other, dot));
+    else
+      for (PetscInt i = 0; i < n; i++) PetscCall(VecDotBegin(X, other[i], dot));
     for (PetscInt i = 0; i < n; i++) {
       dots->first[dots->n]    = X;
       dots->result[dots->n++] = result[i];

@@ -13,6 +13,7 @@ typedef struct {
   Vec        first[DOTS_MAX]; /* otherwise: the vector that began the reduction */
 } Dots;
 
+PETSC_INTERN PetscErrorCode TSRelaxDotsSetUp(Entropy);
 /* xy = Re <X, Y>, and xz = Re <X, Z> unless Z is NULL */
 PETSC_INTERN PetscErrorCode TSRelaxDotsAdd(Dots *, Vec X, Vec Y, PetscReal *xy, Vec Z, PetscReal *xz);
 PETSC_INTERN PetscErrorCode TSRelaxDotsFinish(Dots *);

@@ -1,5 +1,5 @@
 /* The life of an entropy: checking its weights, choosing its path, and the operations that all paths share. */
-#include "entropy/entropy.h"
+#include "entropy/dots.h"
 
 PetscErrorCode TSRelaxEntropyInitialize(Entropy entropy, TS ts)
 {
@@ -206,6 +206,7 @@ static PetscErrorCode SetUpWork(Entropy entropy, Vec U)
   const PetscBool quadratic = (PetscBool)(entropy->kind == ENTROPY_QUADRATIC);
 
   PetscFunctionBegin;
+  if (entropy->standard && !entropy->host) PetscCall(TSRelaxDotsSetUp(entropy));
   if (quadratic || !entropy->host) PetscCall(VecDuplicate(U, &entropy->work[0]));
   if (!quadratic || entropy->M || entropy->w) PetscCall(VecDuplicate(U, &entropy->work[1]));
   if (!quadratic) PetscCall(VecDuplicate(U, &entropy->work[2]));

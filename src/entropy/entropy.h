@@ -68,10 +68,11 @@ struct _n_Entropy {
   PetscObjectState   weightsstate;
   PetscInt           n, N, nc;
   PetscBool          nest;
-  PetscBool          standard; /* VECSEQ or VECMPI */
-  PetscBool          host;     /* standard, and the kernels are allowed, if only for sums */
-  PetscReal          growth;   /* the rounding error of a sum, over that of a compensated one */
-  Vec                w;        /* one weight per entry, or for a pointwise entropy per point; NULL means 1 */
+  PetscBool          standard;   /* VECSEQ or VECMPI */
+  PetscBool          host;       /* standard, and the kernels are allowed, if only for sums */
+  PetscBool          serialblas; /* VecDot() adds its terms one by one */
+  PetscReal          growth;     /* the rounding error of a sum, over that of a compensated one */
+  Vec                w;          /* one weight per entry, or for a pointwise entropy per point; NULL means 1 */
   Vec                work[3];
   EntropyStamp       difference[2]; /* work[0] holds the second of these vectors minus the first */
   PetscScalar       *buffer;
