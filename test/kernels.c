@@ -67,6 +67,7 @@ static PetscErrorCode CountStepErrors(const EntropyKernels *kernels, PetscInt n,
   PetscCall(Fill(s * s, 2, &A));
   PetscCall(Fill(s, 5, &b));
   for (PetscInt i = 0; i < s; i++) PetscCall(Fill(n, 2 + i, &f[i]));
+  if (s == 4 && n % 3 == 0) A[8] = A[12] = A[13] = 0; /* the shape of the classical method */
   kernels->rungekutta(n, weighted ? w : NULL, s, A, b, (const PetscReal *const *)f, next, got, got + 3);
   for (PetscInt k = 0; k < n; k++) {
     const PetscReal weight = weighted ? w[k] : 1;

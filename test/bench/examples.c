@@ -15,7 +15,6 @@ int main(int argc, char **argv)
      .ours   = "-ts_type rrk -ts_relax_entropy_type shallowwater",
      .atmost = 1.35},
     {.name = "Euler, RK4, stage estimate", .create = BenchCreateEuler, RK4, .ours = "-ts_type rrk -ts_relax_estimate stages", .atmost = 1.5},
-    {.name = "Euler, RK4, generic kernels", .create = BenchCreateEuler, RK4, .ours = "-ts_type rrk -ts_relax_simd generic"},
   };
 
   PetscCall(BenchBegin(&argc, &argv));

@@ -12,7 +12,6 @@ int main(int argc, char **argv)
   const BenchCase cases[] = {
     {.name = "Control: rk over rk", RK, .ours = "-ts_type rk", .options = RK4, .unrelaxed = PETSC_TRUE},
     {.name = "Cheapest RHS, RK4", RRK, .options = RK4, .atmost = 1.20},
-    {.name = "Cheapest RHS, RK4, generic kernels", RK, .ours = "-ts_type rrk -ts_relax_simd generic", .options = RK4},
     {.name = "Cheapest RHS, RK4, weights", RRK, .options = RK4, .ctx = "weights", .atmost = 1.25},
     {.name = "Cheapest RHS, 3bs, error control", RRK, .options = "-ts_rk_type 3bs" TOL, .atmost = 1.25},
     {.name = "Cheapest RHS, 5dp, error control", RRK, .options = "-ts_rk_type 5dp" TOL, .atmost = 1.25},

@@ -8,7 +8,7 @@
 #define ROUND_SECONDS 2e-3 /* at least, for the faster contender */
 #define DRIFT         ROUNDING(1e-13)
 
-static char      filter[256];
+static char      filter[256], simd[16] = "auto";
 static PetscInt  maxsize = PETSC_MAX_INT;
 static PetscReal budget  = 1.5;
 static PetscBool cpu, failed;
@@ -28,6 +28,7 @@ PetscErrorCode BenchBegin(int *argc, char ***argv)
 {
   PetscCall(TestBegin(argc, argv));
   PetscCall(PetscOptionsGetString(NULL, NULL, "-bench_filter", filter, sizeof(filter), NULL));
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-ts_relax_simd", simd, sizeof(simd), NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-bench_max_size", &maxsize, NULL));
   PetscCall(PetscOptionsGetReal(NULL, NULL, "-bench_seconds", &budget, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-bench_cpu", &cpu, NULL));
@@ -130,7 +131,7 @@ static PetscErrorCode Trial(const BenchCase *bench, Contender c[2], double secon
 
   PetscFunctionBeginUser;
   for (int i = 0; i < 2; i++) {
-    PetscCall(SetOptions("%s %s", bench->options ? bench->options : "", i ? bench->ours : bench->base));
+    PetscCall(SetOptions("-ts_relax_simd %s %s %s", simd, bench->options ? bench->options : "", i ? bench->ours : bench->base));
     PetscCall(ResidentBytes(&before));
     PetscCall(bench->create(bench->size, bench->ctx, &c[i].ts));
     PetscCall(Measure(c, i, &first[i]));

@@ -1,7 +1,8 @@
 /* Times two contenders in alternating rounds of one run, and prints their ratio as a row of a Markdown table.
 
    Options: -bench_filter TEXT runs only the cases with that text in their name, and -bench_max_size N only those with at most N unknowns;
-   -bench_seconds S is the time for each case; -bench_cpu times by the CPU time of the process, for one rank on a busy machine. */
+   -bench_seconds S is the time for each case; -bench_cpu times by the CPU time of the process, for one rank on a busy machine;
+   -ts_relax_simd SET chooses the kernels. */
 #pragma once
 
 #include "cost.h"
