@@ -7,8 +7,7 @@ same() { check "$1" sh -c "[ -s '$2' ] && diff '$2' '$3'"; }
 
 pattern='-ts_\(relax\|rlmm\|rmprk\)_[a-z_]*[a-z]'
 for type in rrk rarkimex rmprk rlmm relax; do
-  capture 1 "$BUILD/bin/ode" -ts_type $type -ts_max_time 0 -ts_max_steps 0 -help
-  grep -o -e "^ *$pattern" "$scratch/out"
+  run 1 "$BUILD/bin/burgers" -ts_type $type -ts_max_steps 0 -help | grep -o -e "^ *$pattern"
 done | tr -d ' ' | sort -u >"$scratch/shown"
 grep -h '^| `-ts_' docs/reference.md docs/multirate.md docs/multistep.md | cut -d '|' -f 2 | grep -o -e "$pattern" | sort -u >"$scratch/listed"
 cat README.md docs/*.md | grep -o -e "$pattern" | sort -u >"$scratch/named"

@@ -41,8 +41,6 @@ static PetscErrorCode Order(const char problem[], const char tableau[], const ch
 
 int main(int argc, char **argv)
 {
-  const PetscReal third = (PetscReal)1 / 3, ssp[] = {0, 0, 0, 1, 0, 0, 0.25, 0.25, 0}, sspb[] = {third / 2, third / 2, 2 * third};
-  const PetscReal heun[] = {0, 0, 0, third, 0, 0, 0, 2 * third, 0}, heunb[] = {0.25, 0, 0.75};
   const struct {
     const char *name;
     PetscReal   order, dt;
@@ -52,8 +50,7 @@ int main(int argc, char **argv)
   PetscReal         error = 0, order = 0;
 
   PetscCall(TestBegin(&argc, &argv));
-  PetscCall(TSRKRegister("ssprk33", 3, 3, ssp, sspb, NULL, NULL, 0, NULL));
-  PetscCall(TSRKRegister("heun3", 3, 3, heun, heunb, NULL, NULL, 0, NULL));
+  PetscCall(ODERegisterTableaux());
   for (const Row *row = Table; row < Table + PETSC_STATIC_ARRAY_LENGTH(Table); row++)
     for (int v = 0; v < 4; v++) {
       PetscCall(Error(row->problem, row->tableau, Variants[v].options, 0.025, &error));

@@ -41,35 +41,51 @@ static PetscReal IntegrateLagrange(const Rule *rule, PetscInt k, PetscReal theta
   return integral;
 }
 
-/* The dense output at the rule's point j. F holds the slopes at the rule's points, of which sweep 0 reads only those at 0 and 1. */
-static PetscErrorCode DenseOutput(const Rule *rule, const RelaxStep *step, Vec Unew, Vec F[], PetscInt sweep, PetscInt j, Vec Y)
+/* Y = Hermite's cubic at x, from the slopes F at the two ends, or without them the chord. Y may be the first of those slopes. */
+static PetscErrorCode Hermite(const RelaxStep *step, Vec Unew, Vec F[], PetscReal x, Vec Y)
 {
-  const PetscInt  n = rule->n;
-  const PetscReal x = rule->x[j];
-  PetscScalar     c[MAX_NODES + 2];
+  const PetscReal   first = step->h * x * (1 - x) * (1 - x), share = F ? x * x * (3 - 2 * x) : x;
+  const PetscScalar c[]     = {1 - share, share, -step->h * x * x * (1 - x)};
+  Vec               terms[] = {step->old, Unew, F ? F[1] : NULL};
 
   PetscFunctionBegin;
-  if (sweep) {
-    for (PetscInt k = 0; k < n + 2; k++) c[k] = step->h * IntegrateLagrange(rule, k, x);
-    PetscCall(VecCopy(step->old, Y));
-    PetscCall(VecMAXPY(Y, n + 2, c, F));
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  PetscCall(VecWAXPY(Y, -1, step->old, Unew));
-  PetscCall(VecAYPX(Y, x * x * (3 - 2 * x), step->old));
-  if (n == 1) PetscFunctionReturn(PETSC_SUCCESS);
-  c[0] = step->h * x * (1 - x) * (1 - x);
-  c[1] = -step->h * x * x * (1 - x);
-  PetscCall(VecMAXPY(Y, 2, c, F + n));
+  if (!F) PetscCall(VecZeroEntries(Y));
+  else if (Y == F[0]) PetscCall(VecScale(Y, first));
+  else PetscCall(VecAXPBY(Y, first, 0, F[0]));
+  PetscCall(VecMAXPY(Y, F ? 3 : 2, c, terms));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Y = the integral, up to the rule's point j, of the polynomial through the slopes F at all its points. */
+static PetscErrorCode Picard(const Rule *rule, const RelaxStep *step, Vec F[], PetscInt j, Vec Y)
+{
+  PetscScalar c[MAX_NODES + 2];
+
+  PetscFunctionBegin;
+  for (PetscInt k = 0; k < rule->n + 2; k++) c[k] = step->h * IntegrateLagrange(rule, k, rule->x[j]);
+  PetscCall(VecCopy(step->old, Y));
+  PetscCall(VecMAXPY(Y, rule->n + 2, c, F));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* F = the slope at the dense output Y of the rule's point j. With enter, its production becomes a term of the estimate. */
+static PetscErrorCode Sample(TS ts, Relax relax, RelaxStep *step, const Rule *rule, PetscInt j, PetscBool enter, Vec Y, Vec F)
+{
+  PetscFunctionBegin;
+  PetscCall(TSRelaxComputeSlope(ts, relax, step->t + step->h * rule->x[j], Y, F));
+  if (!enter) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TSRelaxEntropyProduction(&relax->entropy, Y, F, &step->sums.production[j]));
+  step->weight[j]  = step->h * rule->w[j];
+  step->Y[rule->n] = Y; /* the last point, from which the policy can tell the estimate's rounding error */
+  step->F[rule->n] = F;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode TSRelaxQuadrature(TS ts, Relax relax, RelaxStep *step)
 {
-  const PetscInt p = relax->scheme.order, n = PetscMax((p + 1) / 2, p - 3), sweeps = PetscMax(p - 4, 0);
-  const PetscInt inner = sweeps ? n : 1, ends = n > 1 ? 2 : 0; /* slopes to store */
+  const PetscInt p = relax->scheme.order, n = PetscMax((p + 1) / 2, p - 3), sweeps = PetscMax(p - 4, 0), stored = sweeps ? n : 0;
   const Rule    *rule = NULL;
-  Vec           *work, Y, F[MAX_NODES + 2];
+  Vec           *work, Y, *F, *ends;
 
   PetscFunctionBegin;
   PetscCheck(n <= MAX_NODES, PetscObjectComm((PetscObject)ts), PETSC_ERR_SUP,
@@ -77,23 +93,24 @@ PetscErrorCode TSRelaxQuadrature(TS ts, Relax relax, RelaxStep *step)
              relax->scheme.name, p);
   PetscCall(TSRelaxCite(RELAX_PAPER_MULTISTEP));
   PetscCall(GetRule(n, &rule));
-  PetscCall(TSRelaxGetWork(ts, relax, 1 + inner + ends, &work));
-  Y = work[0];
-  for (PetscInt j = 0; j < n; j++) F[j] = work[1 + j % inner];
-  for (PetscInt j = 0; j < ends; j++) F[n + j] = work[1 + inner + j];
-  if (ends) {
-    PetscCall(TSRelaxComputeSlope(ts, relax, step->t, step->old, F[n]));
-    PetscCall(TSRelaxComputeSlope(ts, relax, step->t + step->h, ts->vec_sol, F[n + 1]));
-  }
+  PetscCall(TSRelaxGetWork(ts, relax, n == 1 ? 2 : stored + 3, &work));
+  Y            = work[0];
+  F            = work + 1;
+  ends         = n == 1 ? NULL : F + stored;
   step->nterms = n;
+  if (ends) {
+    PetscCall(TSRelaxComputeSlope(ts, relax, step->t, step->old, ends[0]));
+    PetscCall(TSRelaxComputeSlope(ts, relax, step->t + step->h, ts->vec_sol, ends[1]));
+  }
+  if (!sweeps) { /* The second point and the slopes take the place of the slopes at the ends. */
+    for (PetscInt j = 0; j < n; j++) PetscCall(Hermite(step, ts->vec_sol, ends, rule->x[j], work[j]));
+    for (PetscInt j = 0; j < n; j++) PetscCall(Sample(ts, relax, step, rule, j, PETSC_TRUE, work[j], work[n]));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   for (PetscInt sweep = 0; sweep <= sweeps; sweep++)
     for (PetscInt j = 0; j < n; j++) {
-      PetscCall(DenseOutput(rule, step, ts->vec_sol, F, sweep, j, Y));
-      PetscCall(TSRelaxComputeSlope(ts, relax, step->t + step->h * rule->x[j], Y, F[j]));
-      if (sweep == sweeps) PetscCall(TSRelaxEntropyProduction(&relax->entropy, Y, F[j], &step->sums.production[j]));
-      step->weight[j] = step->h * rule->w[j];
+      PetscCall(sweep ? Picard(rule, step, F, j, Y) : Hermite(step, ts->vec_sol, ends, rule->x[j], Y));
+      PetscCall(Sample(ts, relax, step, rule, j, (PetscBool)(sweep == sweeps), Y, F[j]));
     }
-  step->Y[n] = Y; /* the last point, from which the policy can tell the estimate's rounding error */
-  step->F[n] = F[n - 1];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
