@@ -72,12 +72,14 @@ static PetscErrorCode SetSolverDefaults(TS ts)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* With implicit diffusion, a CFL number of 1.0125 where omega = 1, which is 0.0125 on 81 cells. Otherwise, a step that is stable for Heun's method. */
-static PetscReal DefaultStep(const AdvDiff *problem)
+/* With implicit diffusion, a CFL number of 1.0125 where omega = 1, which is 0.0125 on 81 cells. Otherwise, half of Euler's limit for diffusion,
+   and half of that again without substeps, so that Adams methods are stable too. */
+static PetscReal DefaultStep(const AdvDiff *problem, PetscBool multirate)
 {
   const PetscReal n = (PetscReal)problem->cells;
 
-  return problem->implicit ? PetscRealConstant(1.0125) / n : 1 / (2 * PetscMax(problem->peak, 1) * n + 4 * problem->delta * n * n);
+  return problem->implicit ? PetscRealConstant(1.0125) / n
+                           : (multirate ? 1 : (PetscReal)0.5) / (2 * PetscMax(problem->peak, 1) * n + 4 * problem->delta * n * n);
 }
 
 PetscErrorCode AdvDiffCreate(MPI_Comm comm, AdvDiff **created)
@@ -133,7 +135,7 @@ PetscErrorCode AdvDiffCreate(MPI_Comm comm, AdvDiff **created)
 
   PetscCall(PetscOptionsHasName(NULL, NULL, "-ts_type", &chosen));
   if (!chosen) PetscCall(TSSetType(ts, TSRARKIMEX));
-  PetscCall(TSSetTimeStep(ts, DefaultStep(problem)));
+  PetscCall(TSSetTimeStep(ts, DefaultStep(problem, multirate)));
   PetscCall(TSSetMaxTime(ts, PetscRealConstant(0.3)));
   PetscCall(TSSetMaxSteps(ts, 1000000000));
   PetscCall(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_MATCHSTEP));
