@@ -32,8 +32,8 @@ static const struct {
   {NONE("-ts_type rlmm -ts_rlmm_type ssp43"), 1, 3},
   {NONE("-ts_type rlmm -ts_rlmm_type bdf2"), 1, 3},
   {NONE("-ts_type rlmm -ts_rlmm_type adams3") POINTWISE, 3, 0},
-  {NONE("-ts_type rmprk" LEVELS), 2, 3}, /* one asks whether the levels have changed */
-  {NONE("-ts_type rmprk" LEVELS) POINTWISE, 3, 3},
+  {NONE("-ts_type rmprk" LEVELS), 1, 3},
+  {NONE("-ts_type rmprk" LEVELS) POINTWISE, 2, 3},
 };
 
 typedef struct {

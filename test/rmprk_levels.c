@@ -128,7 +128,7 @@ static PetscErrorCode TestForms(const char options[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The levels follow the time step and the limits. One rank alone changes its limits. */
+/* The levels follow the time step and the limits. */
 static PetscErrorCode TestChanges(void)
 {
   Refined      grid = {.dim = 1, .n = 36, .levels = 3, .partition = REFINED_LIMITS};
@@ -150,6 +150,7 @@ static PetscErrorCode TestChanges(void)
     limits[0] = REFINED_STEP / 17;
     PetscCall(VecRestoreArray(grid.scales, &limits));
   }
+  PetscCall(TSRMPRKSetStepLimits(grid.ts, grid.scales));
   PetscCall(RefinedSolve(&grid, &mass, &entropy));
   PetscCall(TSRMPRKGetLevels(grid.ts, &nlevels[2], NULL, NULL, NULL));
   PetscCall(Check(nlevels[0] == 3 && nlevels[1] == 2 && nlevels[2] == 5, "the levels follow the time step and the limits"));

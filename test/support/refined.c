@@ -115,7 +115,7 @@ typedef enum {
 } Use;
 
 /* Without indices, on all points. */
-static PetscErrorCode Evaluate(Refined *grid, Use use, PetscReal t, Vec U, PetscInt n, const PetscInt index[], Vec F)
+static PetscErrorCode Evaluate(Refined *grid, DM dm, Use use, PetscReal t, Vec U, PetscInt n, const PetscInt index[], Vec F)
 {
   DMDALocalInfo info;
   PetscScalar  *f;
@@ -124,11 +124,11 @@ static PetscErrorCode Evaluate(Refined *grid, Use use, PetscReal t, Vec U, Petsc
   void         *u;
 
   PetscFunctionBeginUser;
-  PetscCall(DMDAGetLocalInfo(grid->dm, &info));
+  PetscCall(DMDAGetLocalInfo(dm, &info));
   PetscCall(VecGetOwnershipRange(U, &start, NULL));
-  PetscCall(DMGetLocalVector(grid->dm, &local));
-  PetscCall(DMGlobalToLocal(grid->dm, U, INSERT_VALUES, local));
-  PetscCall(DMDAVecGetArray(grid->dm, local, &u));
+  PetscCall(DMGetLocalVector(dm, &local));
+  PetscCall(DMGlobalToLocal(dm, U, INSERT_VALUES, local));
+  PetscCall(DMDAVecGetArray(dm, local, &u));
   PetscCall(VecSet(F, PETSC_MAX_REAL)); /* the other entries may be left with anything */
   PetscCall(VecGetArray(F, &f));
   for (PetscInt k = 0; k < (n < 0 ? info.xm * info.ym * info.zm : n); k++) {
@@ -139,19 +139,19 @@ static PetscErrorCode Evaluate(Refined *grid, Use use, PetscReal t, Vec U, Petsc
     else Explicit(grid, t, u, cell, f + REFINED_DOF * (use == PACKED ? k : p));
   }
   PetscCall(VecRestoreArray(F, &f));
-  PetscCall(DMDAVecRestoreArray(grid->dm, local, &u));
-  PetscCall(DMRestoreLocalVector(grid->dm, &local));
+  PetscCall(DMDAVecRestoreArray(dm, local, &u));
+  PetscCall(DMRestoreLocalVector(dm, &local));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode OnPoints(PETSC_UNUSED TS ts, PetscReal t, Vec U, PetscInt n, const PetscInt points[], Vec F, void *ctx)
 {
-  return Evaluate((Refined *)ctx, IN_PLACE, t, U, n, points, F);
+  return Evaluate((Refined *)ctx, ((Refined *)ctx)->dm, IN_PLACE, t, U, n, points, F);
 }
 
 static PetscErrorCode OnAll(PETSC_UNUSED TS ts, PetscReal t, Vec U, Vec F, void *ctx)
 {
-  return Evaluate((Refined *)ctx, IN_PLACE, t, U, -1, NULL, F);
+  return Evaluate((Refined *)ctx, ((Refined *)ctx)->dm, IN_PLACE, t, U, -1, NULL, F);
 }
 
 static PetscErrorCode OnZone(PETSC_UNUSED TS ts, PetscReal t, Vec U, Vec F, void *ctx)
@@ -163,15 +163,16 @@ static PetscErrorCode OnZone(PETSC_UNUSED TS ts, PetscReal t, Vec U, Vec F, void
   PetscFunctionBeginUser;
   PetscCall(ISGetLocalSize(zone->is, &n));
   PetscCall(ISGetIndices(zone->is, &index));
-  PetscCall(Evaluate(zone->grid, PACKED, t, U, n / REFINED_DOF, index, F));
+  PetscCall(Evaluate(zone->grid, zone->grid->dm, PACKED, t, U, n / REFINED_DOF, index, F));
   PetscCall(ISRestoreIndices(zone->is, &index));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Stiff(PETSC_UNUSED TS ts, PetscReal t, Vec U, Vec Udot, Vec F, void *ctx)
+/* The DM may be a coarse one of a multigrid solver. */
+static PetscErrorCode Stiff(TS ts, PetscReal t, Vec U, Vec Udot, Vec F, void *ctx)
 {
   PetscFunctionBeginUser;
-  PetscCall(Evaluate((Refined *)ctx, STIFF, t, U, -1, NULL, F));
+  PetscCall(Evaluate((Refined *)ctx, ts->dm, STIFF, t, U, -1, NULL, F));
   PetscCall(VecAXPY(F, 1, Udot));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

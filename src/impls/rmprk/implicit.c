@@ -30,8 +30,8 @@ PetscErrorCode TSRMPRKStiffTerm(TS ts, const Multilevel *ml, PetscReal t, Vec Y,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The equation is shift Y - g(Y) = rhs, with the known part as SNES's right-hand side. The function then needs no vector from the finest grid,
-   and so serves the coarse grids and subdomains of a preconditioner as it is. With F it evaluates the function, and otherwise the Jacobian. */
+/* The equation is shift Y - g(Y) = rhs. On a coarse grid or a subdomain there is no rhs: a Jacobian does not depend on it, and a nonlinear solver
+   that works there is given it as SNES's right-hand side. With F this evaluates the function, and otherwise the Jacobian. */
 static PetscErrorCode Evaluate(SNES snes, TS ts, Vec Y, Vec F, Mat A, Mat P)
 {
   const DM       own = ts->dm;
@@ -46,6 +46,7 @@ static PetscErrorCode Evaluate(SNES snes, TS ts, Vec Y, Vec F, Mat A, Mat P)
   if (dm == own) Ydot = rmprk->multilevel.G;
   else PetscCall(DMGetGlobalVector(dm, &Ydot));
   PetscCall(VecAXPBY(Ydot, rmprk->multilevel.shift, 0, Y));
+  if (dm == own && rmprk->multilevel.inside) PetscCall(VecAXPY(Ydot, -1, rmprk->multilevel.rhs));
   ts->dm = dm;
   if (F) ierr = TSComputeIFunction(ts, rmprk->multilevel.time, Y, Ydot, F, PETSC_TRUE);
   else ierr = TSComputeIJacobian(ts, rmprk->multilevel.time, Y, Ydot, rmprk->multilevel.shift, A, P, PETSC_TRUE);
@@ -72,6 +73,7 @@ PetscErrorCode TSRMPRKImplicitSolve(TS ts, Multilevel *ml, const RelaxStep *step
   const PetscReal a = ml->settings->implicit == TS_RMPRK_IMPLICIT_ASTABLE ? PetscRealConstant(0.5) : 1;
   const PetscInt  s = 2 * ml->levels.substeps[ml->levels.nlevels - 1];
   PetscInt        nonlinear, linear;
+  PetscBool       newton, nested;
   SNES            snes;
   TSAdapt         adapt;
 
@@ -81,7 +83,11 @@ PetscErrorCode TSRMPRKImplicitSolve(TS ts, Multilevel *ml, const RelaxStep *step
   PetscCall(VecWAXPY(ml->rhs, ml->shift, ml->Y[1], ml->Gsum));
   PetscCall(VecCopy(ml->Y[1], ml->unknown));
   PetscCall(TSGetSNES(ts, &snes));
-  PetscCall(SNESSolve(snes, ml->rhs, ml->unknown));
+  /* Newton's method gets no right-hand side, which SNES would also subtract where it differences a Jacobian on a coarse grid. */
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)snes, &newton, SNESNEWTONLS, SNESNEWTONTR, SNESKSPONLY, ""));
+  PetscCall(SNESHasNPC(snes, &nested));
+  ml->inside = (PetscBool)((newton || !((PetscObject)snes)->type_name) && !nested);
+  PetscCall(SNESSolve(snes, ml->inside ? NULL : ml->rhs, ml->unknown));
   PetscCall(SNESGetIterationNumber(snes, &nonlinear));
   PetscCall(SNESGetLinearSolveIterations(snes, &linear));
   ts->snes_its += nonlinear;

@@ -73,7 +73,6 @@ static PetscErrorCode ReadScales(TS ts, const RMPRKSettings *settings, PetscReal
   int                misfit[2];
 
   PetscFunctionBegin;
-  PetscCall(TSRMPRKCheckScales(ts, settings->scales, settings->limits));
   PetscCall(VecGetLocalSize(settings->scales, &n));
   misfit[0] = n != levels->n;
   misfit[1] = n != levels->n * levels->bs;
@@ -115,16 +114,11 @@ static PetscErrorCode FromScales(TS ts, Multilevel *ml, PetscReal h, PetscInt *n
 {
   const RMPRKSettings *settings = ml->settings;
   Levels              *levels   = &ml->levels;
-  PetscObjectState     state;
   DMDALocalInfo        info;
   DM                   dm;
-  int                  stale;
 
   PetscFunctionBegin;
-  PetscCall(PetscObjectStateGet((PetscObject)settings->scales, &state));
-  stale = !levels->nlevels || state != levels->state || (settings->limits && h != levels->h);
-  PetscCall(OnAnyRank(ts, &stale));
-  if (!stale) PetscFunctionReturn(PETSC_SUCCESS);
+  if (levels->nlevels && settings->reading == levels->reading && (!settings->limits || h == levels->h)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TSRMPRKGetDMDA(ts, &dm));
   PetscCheck(dm, PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_WRONGSTATE,
              "Cell sizes and step limits need the solution's DMDA, to find each point's neighbours. Call TSSetDM(), or give index sets to TSRMPRKSetLevelIS()");
@@ -134,8 +128,8 @@ static PetscErrorCode FromScales(TS ts, Multilevel *ml, PetscReal h, PetscInt *n
   PetscCall(Allocate(levels, levels->n));
   PetscCall(ReadScales(ts, settings, h, levels, nlevels));
   if (*nlevels) PetscCall(FindBuffers(ts, dm, settings->width, PETSC_TRUE, levels));
-  levels->state = state;
-  levels->h     = h;
+  levels->reading = settings->reading;
+  levels->h       = h;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -17,10 +17,9 @@ typedef struct {
   PetscInt  zonepace[NZONES];                                           /* of the splits, if the levels come from them */
   PetscInt  count[TS_RMPRK_MAX_LEVELS], pacecount[TS_RMPRK_MAX_LEVELS]; /* on all ranks */
 
-  /* What the vector of sizes or limits asked for, in this state and at this step size */
-  PetscInt        *wanted;
-  PetscObjectState state;
-  PetscReal        h;
+  /* What the vector of sizes or limits asked for, at this reading and step size */
+  PetscInt *wanted, reading;
+  PetscReal h;
 } Levels;
 
 /* Consecutive entries with the same level and pace. */
@@ -78,6 +77,7 @@ typedef struct {
   Vec       staged;                      /* a copy of the stage, for a callback to change */
   Vec       G, Gsum, zero, unknown, rhs; /* of the implicit stage */
   PetscReal time, shift;
+  PetscBool inside; /* rhs is part of the function that SNES sees */
 } Multilevel;
 
 /* levels.c */

@@ -205,22 +205,27 @@ PetscErrorCode TSRMPRKGetBufferWidth(TS ts, PetscInt *width)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A copy cannot change on one rank alone, so a step need not ask the other ranks whether it has. New values need no new set-up. */
 static PetscErrorCode SetScales(TS ts, Vec scales, PetscBool limits)
 {
   RMPRKSettings *settings;
+  Vec            copy = NULL;
 
   PetscFunctionBegin;
   PetscCall(TSRMPRKGetSettings(ts, &settings));
+  if (!scales && (!settings->scales || limits != settings->limits)) PetscFunctionReturn(PETSC_SUCCESS);
   if (scales) {
     PetscValidHeaderSpecific(scales, VEC_CLASSID, 2);
     PetscCheckSameComm(ts, 1, scales, 2);
     PetscCall(TSRMPRKCheckScales(ts, scales, limits));
+    PetscCall(VecDuplicate(scales, &copy));
+    PetscCall(VecCopy(scales, copy));
   }
-  if (scales == settings->scales && (!scales || limits == settings->limits)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscObjectReference((PetscObject)scales));
-  PetscCall(ForgetLevels(settings));
-  settings->scales = scales;
+  if (copy && settings->scales) PetscCall(VecDestroy(&settings->scales));
+  else PetscCall(ForgetLevels(settings));
+  settings->scales = copy;
   settings->limits = limits;
+  settings->reading++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -236,7 +241,7 @@ static PetscErrorCode SetScales(TS ts, Vec scales, PetscBool limits)
   Notes:
   The largest cells take the time step h, and a cell that is r times smaller takes substeps of at most h / r. Only these quotients matter.
 
-  The vector is referenced, and a change to it holds from the next step. It replaces step limits and index sets.
+  The vector is copied; call this again between steps to change the levels. It replaces step limits and index sets.
 
 .seealso: `TSRMPRK`, `TSRMPRKGetCellSizes()`, `TSRMPRKSetStepLimits()`, `TSRMPRKSetLevelIS()`, `TSRMPRKSetRHSFunctionLocal()`
 @*/
@@ -246,7 +251,7 @@ PetscErrorCode TSRMPRKSetCellSizes(TS ts, Vec sizes)
 }
 
 /*@
-  TSRMPRKGetCellSizes - Gets what `TSRMPRKSetCellSizes()` set, or NULL
+  TSRMPRKGetCellSizes - Gets the copy that `TSRMPRKSetCellSizes()` made, which is for reading only, or NULL
 
   Not Collective
 @*/
@@ -273,7 +278,7 @@ PetscErrorCode TSRMPRKGetCellSizes(TS ts, Vec *sizes)
   Notes:
   Each point takes as many substeps as keep it within its limit, so the levels follow the time step.
 
-  The vector is referenced, and a change to it holds from the next step. It replaces cell sizes and index sets.
+  The vector is copied; call this again between steps to change the levels. It replaces cell sizes and index sets.
 
 .seealso: `TSRMPRK`, `TSRMPRKGetStepLimits()`, `TSRMPRKSetCellSizes()`, `TSRMPRKSetLevelIS()`, `TSRMPRKSetRHSFunctionLocal()`
 @*/
@@ -283,7 +288,7 @@ PetscErrorCode TSRMPRKSetStepLimits(TS ts, Vec limits)
 }
 
 /*@
-  TSRMPRKGetStepLimits - Gets what `TSRMPRKSetStepLimits()` set, or NULL
+  TSRMPRKGetStepLimits - Gets the copy that `TSRMPRKSetStepLimits()` made, which is for reading only, or NULL
 
   Not Collective
 @*/

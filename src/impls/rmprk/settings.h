@@ -13,7 +13,8 @@ typedef struct {
 
   /* The levels come from a vector, */
   Vec       scales;
-  PetscBool limits; /* of step limits, not of cell sizes, */
+  PetscInt  reading; /* which has been given so many times, */
+  PetscBool limits;  /* of step limits, not of cell sizes, */
   /* or from index sets, of which any may be NULL. */
   PetscInt  nlevels;
   IS        zones[TS_RMPRK_MAX_LEVELS], buffers[TS_RMPRK_MAX_LEVELS];

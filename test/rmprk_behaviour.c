@@ -1,0 +1,240 @@
+/* Each scheme of TSRMPRK inside an application: stops, events, callbacks, rollback, changes in mid-run, saving, and the settings. ranks: 2 */
+#include "refined.h"
+
+typedef struct {
+  const char *name, *options;
+  Refined     grid;
+} Scheme;
+
+static const Scheme Schemes[] = {
+  {"tableau", "-ts_mprk_type 2a23", {.dim = 1, .n = 36, .levels = 3, .function = REFINED_WHOLE, .partition = REFINED_BUFFERED_SPLITS}},
+  {"split tableau",
+   "-ts_mprk_type p2 -ts_use_splitrhsfunction",
+   {.dim = 1, .n = 36, .levels = 2, .function = REFINED_WHOLE, .partition = REFINED_BUFFERED_SPLITS}},
+  {"multilevel", "-ts_rmprk_ratio 3 -ts_rmprk_buffer_width 3", {.dim = 1, .n = 36, .levels = 3, .partition = REFINED_LIMITS}},
+  {"implicit", "", {.dim = 1, .n = 36, .levels = 3, .stiffness = 1e-3}}};
+
+static PetscErrorCode Crossing(PETSC_UNUSED TS ts, PetscReal t, PETSC_UNUSED Vec U, TSRelaxIndicator value[], PETSC_UNUSED void *ctx)
+{
+  value[0] = t * t - PetscRealConstant(0.5);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Found(PETSC_UNUSED TS ts, PETSC_UNUSED PetscInt n, PETSC_UNUSED PetscInt list[], PetscReal t, PETSC_UNUSED Vec U,
+                            PETSC_UNUSED PetscBool forward, void *ctx)
+{
+  *(PetscReal *)ctx += t; /* so that a second finding shows */
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode TestEvent(const Scheme *scheme)
+{
+  Refined   grid      = scheme->grid;
+  PetscInt  direction = 0;
+  PetscBool terminate = PETSC_FALSE;
+  PetscReal root      = 0, entropy;
+
+  PetscFunctionBeginUser;
+  PetscCall(RefinedCreate(&grid, "%s -ts_relax_estimate conserve", scheme->options));
+  if (grid.stiffness != 0) grid.stiffness = PETSC_MACHINE_EPSILON;
+  PetscCall(TSSetEventHandler(grid.ts, 1, &direction, &terminate, Crossing, Found, &root));
+  PetscCall(RefinedSolve(&grid, NULL, &entropy));
+  PetscCall(CheckNear(root, PetscSqrtReal(0.5), 1e-5, "%s: an event is found once", scheme->name));
+  PetscCall(CheckBelow(entropy, ROUNDING(1e-14), "%s: the entropy across it", scheme->name));
+  PetscCall(RefinedDestroy(&grid));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Advance(TS ts, PetscInt steps)
+{
+  for (PetscInt k = 0; k < steps; k++) PetscCall(TSStep(ts));
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Reload(Refined *grid, const char file[])
+{
+  PetscViewer viewer;
+  Vec         U;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscViewerBinaryOpen(PETSC_COMM_WORLD, file, FILE_MODE_WRITE, &viewer));
+  PetscCall(TSView(grid->ts, viewer));
+  PetscCall(PetscViewerDestroy(&viewer));
+  PetscCall(TSDestroy(&grid->ts));
+  PetscCall(VecZeroEntries(grid->U));
+  PetscCall(TSCreate(PETSC_COMM_WORLD, &grid->ts));
+  PetscCall(PetscViewerBinaryOpen(PETSC_COMM_WORLD, file, FILE_MODE_READ, &viewer));
+  PetscCall(TSLoad(grid->ts, viewer));
+  PetscCall(PetscObjectDereference((PetscObject)grid->ts->dm)); /* TSLoad() forgets to */
+  PetscCall(PetscViewerDestroy(&viewer));
+  PetscCall(TSGetSolution(grid->ts, &U));
+  PetscCall(VecCopy(U, grid->U));
+  PetscCall(RefinedDescribe(grid, grid->ts));
+  PetscCall(TSSetMaxTime(grid->ts, 1));
+  PetscCall(TSSetExactFinalTime(grid->ts, TS_EXACTFINALTIME_MATCHSTEP));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Three steps, an interruption and three more are six steps. */
+static PetscErrorCode TestInterruptions(const Scheme *scheme, const char file[])
+{
+  const char *const names[] = {"a rollback", "a reset", "another type", "another setting and mode", "a save and a load"};
+  Refined           whole   = scheme->grid;
+  PetscReal         distance;
+
+  PetscFunctionBeginUser;
+  PetscCall(RefinedCreate(&whole, "%s", scheme->options));
+  PetscCall(Advance(whole.ts, 6));
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(names); k++) {
+    Refined grid = scheme->grid;
+
+    PetscCall(RefinedCreate(&grid, "%s", scheme->options));
+    PetscCall(Advance(grid.ts, 3));
+    if (k == 0 || k == 3) {
+      PetscCall(TSRMPRKSetScheme(grid.ts, k ? TS_RMPRK_SCHEME_MULTILEVEL : TS_RMPRK_SCHEME_AUTO));
+      if (k && grid.partition == REFINED_BUFFERED_SPLITS) PetscCall(TSMPRKSetType(grid.ts, TSMPRK2A32));
+      if (k) PetscCall(TSRelaxSetMode(grid.ts, TS_RELAX_MODE_NONE));
+      PetscCall(TSStep(grid.ts));
+      PetscCall(TSRollBack(grid.ts));
+      PetscCall(TSRMPRKSetScheme(grid.ts, TS_RMPRK_SCHEME_AUTO));
+      PetscCall(TSRelaxSetMode(grid.ts, TS_RELAX_MODE_RELAXATION));
+      if (k) PetscCall(TSSetFromOptions(grid.ts));
+    } else if (k == 1) {
+      PetscCall(TSReset(grid.ts));
+      if (grid.partition == REFINED_BUFFERED_SPLITS) PetscCall(RefinedDescribe(&grid, grid.ts)); /* PETSc forgets its splits */
+      else PetscCall(TSSetSolution(grid.ts, grid.U));
+    } else if (k == 2) {
+      PetscCall(TSSetType(grid.ts, TSEULER));
+      PetscCall(TSSetFromOptions(grid.ts));
+    } else PetscCall(Reload(&grid, file));
+    PetscCall(Advance(grid.ts, 3));
+    PetscCall(Distance(grid.U, whole.U, &distance));
+    PetscCall(CheckBelow(distance, grid.stiffness != 0 ? 1e-8 : ROUNDING(1e-11), "%s: %s changes nothing", scheme->name, names[k]));
+    PetscCall(RefinedDestroy(&grid));
+  }
+  PetscCall(RefinedDestroy(&whole));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Clip(PETSC_UNUSED TS ts, PETSC_UNUSED PetscReal t, PetscInt stage, Vec Y[])
+{
+  return VecScale(Y[stage], PetscRealConstant(0.9));
+}
+
+static PetscErrorCode TestPostStage(void)
+{
+  Refined   grids[2] = {Schemes[0].grid, {.dim = 1, .n = 36, .levels = 3}};
+  PetscReal distance;
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < 2; k++) {
+    PetscCall(RefinedCreate(&grids[k], "%s", k ? "-ts_relax_mode none" : "-ts_type mprk -ts_mprk_type 2a23"));
+    PetscCall(TSSetPostStage(grids[k].ts, Clip));
+    PetscCall(TSSolve(grids[k].ts, NULL));
+  }
+  PetscCall(Distance(grids[0].U, grids[1].U, &distance));
+  PetscCall(CheckBelow(distance, ROUNDING(1e-14), "a post-stage callback changes the stages as under TSMPRK"));
+  for (int k = 0; k < 2; k++) PetscCall(RefinedDestroy(&grids[k]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RefuseOnce(TS ts, PETSC_UNUSED PetscReal t, PETSC_UNUSED Vec Y, PetscBool *accept)
+{
+  *accept = (PetscBool)(ts->reject > 0);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode TestFailedSolve(void)
+{
+  Refined           grid = Schemes[3].grid;
+  TSConvergedReason reason;
+  PetscReal         t, h, distance;
+  Vec               before;
+
+  PetscFunctionBeginUser;
+  PetscCall(RefinedCreate(&grid, "-ts_relax_mode none -ts_error_if_step_fails 0"));
+  PetscCall(TSSetFunctionDomainError(grid.ts, RefuseOnce));
+  PetscCall(TSStep(grid.ts));
+  PetscCall(TSGetTime(grid.ts, &t));
+  PetscCall(TSGetTimeStep(grid.ts, &h));
+  PetscCall(Check(t == REFINED_STEP / 4 && h == REFINED_STEP, "a refused implicit stage cuts one step"));
+  PetscCall(VecDuplicate(grid.U, &before));
+  PetscCall(VecCopy(grid.U, before));
+  PetscCall(SetOptions("-snes_max_it 0"));
+  PetscCall(TSSetFromOptions(grid.ts));
+  PetscCall(TSStep(grid.ts));
+  PetscCall(TSGetConvergedReason(grid.ts, &reason));
+  PetscCall(Distance(grid.U, before, &distance));
+  PetscCall(Check(reason == TS_DIVERGED_NONLINEAR_SOLVE && distance == 0, "a solver that fails ends the run, with the last state"));
+  PetscCall(VecDestroy(&before));
+  PetscCall(RefinedDestroy(&grid));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TestSettings(const char file[])
+{
+  Refined                    grid = {.dim = 1, .n = 36, .levels = 2};
+  TSRMPRKRHSFunctionLocalFn *local;
+  TSRMPRKRHSFunctionFn      *function;
+  TSRMPRKScheme              scheme;
+  TSRMPRKImplicitType        type;
+  PetscViewer                viewer;
+  PetscInt                   ratio, width, nlevels;
+  Vec                        sizes, limits;
+  void                      *ctx;
+  char                       text[4096] = "";
+  FILE                      *stream;
+
+  PetscFunctionBeginUser;
+  PetscCall(RefinedCreate(&grid, "-a_ts_rmprk_scheme multilevel -a_ts_rmprk_ratio 4 -a_ts_rmprk_buffer_width 3 -a_ts_rmprk_implicit_type lstable"));
+  PetscCall(TSSetOptionsPrefix(grid.ts, "a_"));
+  PetscCall(TSSetFromOptions(grid.ts));
+  PetscCall(TSRMPRKGetScheme(grid.ts, &scheme));
+  PetscCall(TSRMPRKGetImplicitType(grid.ts, &type));
+  PetscCall(TSRMPRKGetRatio(grid.ts, &ratio));
+  PetscCall(TSRMPRKGetBufferWidth(grid.ts, &width));
+  PetscCall(Check(scheme == TS_RMPRK_SCHEME_MULTILEVEL && type == TS_RMPRK_IMPLICIT_LSTABLE && ratio == 4 && width == 3, "options, with a prefix"));
+  PetscCall(TSRMPRKGetCellSizes(grid.ts, &sizes));
+  PetscCall(TSRMPRKGetStepLimits(grid.ts, &limits));
+  PetscCall(TSRMPRKGetLevelIS(grid.ts, &nlevels, NULL, NULL));
+  PetscCall(TSRMPRKGetRHSFunction(grid.ts, &function, NULL));
+  PetscCall(TSRMPRKGetRHSFunctionLocal(grid.ts, &local, &ctx));
+  PetscCall(Check(sizes && !limits && !nlevels && !function && local && ctx == &grid, "the getters"));
+
+  /* Two fine cells, and 3 more on each side; then 3 more again */
+  PetscCall(TSSetUp(grid.ts));
+  PetscCall(PetscViewerASCIIOpen(PETSC_COMM_WORLD, file, &viewer));
+  PetscCall(TSView(grid.ts, viewer));
+  PetscCall(PetscViewerDestroy(&viewer));
+  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
+  stream = fopen(file, "r");
+  if (stream) {
+    text[fread(text, 1, sizeof(text) - 1, stream)] = 0;
+    (void)fclose(stream);
+  }
+  PetscCall(Check(strstr(text, "level 1: 8 points step by h/4, 14 are") && strstr(text, "156, against 288"), "the view shows the levels and the work"));
+  PetscCall(RefinedDestroy(&grid));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int main(int argc, char **argv)
+{
+  char        directory[] = "/tmp/petscrelax-XXXXXX", file[64];
+  PetscMPIInt rank;
+
+  PetscCall(TestBegin(&argc, &argv));
+  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  if (!rank) PetscCall(PetscMkdtemp(directory));
+  PetscCallMPI(MPI_Bcast(directory, sizeof(directory), MPI_CHAR, 0, PETSC_COMM_WORLD));
+  PetscCall(PetscSNPrintf(file, sizeof(file), "%s/ts", directory));
+  for (size_t s = 0; s < PETSC_STATIC_ARRAY_LENGTH(Schemes); s++) {
+    PetscCall(TestEvent(&Schemes[s]));
+    PetscCall(TestInterruptions(&Schemes[s], file));
+  }
+  PetscCall(TestPostStage());
+  PetscCall(TestFailedSolve());
+  PetscCall(TestSettings(file));
+  if (!rank) PetscCall(PetscRMTree(directory));
+  PetscCall(TestEnd());
+  return 0;
+}
