@@ -35,7 +35,7 @@ int main(int argc, char **argv)
 
   PetscCall(TestBegin(&argc, &argv));
   for (size_t m = 0; m < PETSC_STATIC_ARRAY_LENGTH(methods); m++) {
-    PetscCall(SetOptions("%s -ts_max_time 1.5", methods[m]));
+    PetscCall(SetOptions("%s -ts_max_time 0.7", methods[m]));
     PetscCall(Solve(50, 0, &track, &coarse));
     PetscCall(Solve(100, 0, &track, &fine));
     PetscCall(CheckNear(PetscLog2Real(coarse / fine), 2, 0.05, "%s: order", methods[m]));
