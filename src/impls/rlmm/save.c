@@ -26,17 +26,23 @@ PetscErrorCode TSRLMMArchiveSettings(TS ts, PETSC_UNUSED Relax relax, RelaxArchi
 /* The latest point's state is the solution. */
 static PetscErrorCode ArchivePoint(RelaxArchive archive, PetscInt j, LMMPoint *point)
 {
-  PetscReal numbers[] = {point->time, point->size, point->change, point->speed, point->production};
+  PetscReal numbers[] = {point->time, point->size, point->change, point->speed, point->production, point->measured ? 1 : 0};
   char      key[32];
 
   PetscFunctionBegin;
   PetscCall(PetscSNPrintf(key, sizeof(key), "lmm point %" PetscInt_FMT, j));
-  PetscCall(TSRelaxArchiveReals(archive, key, 5, numbers));
+  PetscCall(TSRelaxArchiveReals(archive, key, 6, numbers));
   PetscCall(PetscSNPrintf(key, sizeof(key), "lmm state %" PetscInt_FMT, j));
   if (j) PetscCall(TSRelaxArchiveVec(archive, key, point->U));
   if (TSRelaxArchiveLoading(archive))
-    *point =
-      (LMMPoint){.time = numbers[0], .size = numbers[1], .change = numbers[2], .speed = numbers[3], .production = numbers[4], .U = point->U, .F = point->F};
+    *point = (LMMPoint){.time       = numbers[0],
+                        .size       = numbers[1],
+                        .change     = numbers[2],
+                        .speed      = numbers[3],
+                        .production = numbers[4],
+                        .measured   = (PetscBool)(numbers[5] != 0),
+                        .U          = point->U,
+                        .F          = point->F};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
