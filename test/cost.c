@@ -27,7 +27,7 @@ static const struct {
   {"-ts_type ssp", "-ts_type relax -ts_relax_base_type ssp", 1, 3},
   {"-ts_type cn", "-ts_type relax -ts_relax_base_type cn", 1, 3},
   {"-ts_type rosw", "-ts_type relax -ts_relax_base_type rosw -ts_relax_estimate conserve", 1, 3},
-  {"-ts_type rosw", "-ts_type relax -ts_relax_base_type rosw", 1, 5}, /* cubic dense output needs the slopes at both ends too */
+  {"-ts_type rosw", "-ts_type relax -ts_relax_base_type rosw", 1, 3 + 1}, /* cubic dense output, and before PETSc 3.21 the old state */
   {NONE("-ts_type rlmm -ts_rlmm_type adams3"), 1, 0},
   {NONE("-ts_type rlmm -ts_rlmm_type ssp43"), 1, 3},
   {NONE("-ts_type rlmm -ts_rlmm_type bdf2"), 1, 3},

@@ -190,8 +190,8 @@ static PetscErrorCode TestEdges(const EntropyKernels *kernels)
 /* A whole run, weighted, against its points one by one under the generic set. entropy_systems.c checks the formulas. */
 static PetscErrorCode TestSystem(const EntropyKernels *kernels, const EntropyKernels *generic, PetscBool euler, PetscInt nc)
 {
-  PetscScalar u[5 * KERNEL_RUN], gradient[5 * KERNEL_RUN], w[KERNEL_RUN], one[5];
-  PetscReal   eta[KERNEL_RUN], density, error = 0;
+  PetscScalar u[5 * KERNEL_RUN], gradient[5 * KERNEL_RUN], w[KERNEL_RUN], one[5] = {0};
+  PetscReal   eta[KERNEL_RUN], density = 0, error = 0;
 
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < nc * KERNEL_RUN; k++) u[k] = PetscSinReal((PetscReal)k) / 2 + (k % nc == 0 ? 1 : 0) + (euler && k % nc == nc - 1 ? 3 : 0);

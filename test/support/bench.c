@@ -175,7 +175,7 @@ PetscErrorCode BenchMeasure(const BenchCase *bench, BenchResult *result)
 {
   Contender *c;
   PetscInt   rounds = 0;
-  double     began, now, ratio[MAX_ROUNDS];
+  double     began, now, ratio[MAX_ROUNDS] = {0};
 
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(2, &c));

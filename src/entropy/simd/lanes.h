@@ -86,7 +86,7 @@ SIMD_INLINE PetscReal LaneSumTotal(const LaneSum *total)
 #define SIMD_EACH(n, STATEMENT) \
   do { \
     PetscInt k = 0; \
-    for (const int m = SIMD_LANES; (n)-k >= m; k += m) STATEMENT; \
+    for (const int m = SIMD_LANES; (n)-k >= m; k += m) (STATEMENT); \
     if (k < (n)) { \
       const int m = (int)((n)-k); \
       STATEMENT; \

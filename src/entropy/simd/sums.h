@@ -5,11 +5,11 @@
 
 SIMD_KERNEL PetscReal SIMD_NAME(Dot)(PetscInt n, const PetscReal w[], const PetscReal x[], const PetscReal y[])
 {
-  PetscReal dot;
+  PetscReal dot[1];
 
-  if (w) SIMD_SUM(n, 1, &dot, part[0] += Load(w + k, m) * Load(x + k, m) * Load(y + k, m));
-  else SIMD_SUM(n, 1, &dot, part[0] += Load(x + k, m) * Load(y + k, m));
-  return dot;
+  if (w) SIMD_SUM(n, 1, dot, part[0] += Load(w + k, m) * Load(x + k, m) * Load(y + k, m));
+  else SIMD_SUM(n, 1, dot, part[0] += Load(x + k, m) * Load(y + k, m));
+  return dot[0];
 }
 
 SIMD_INLINE void AddLine(Lanes w, Lanes u, Lanes d, Lanes part[3])
