@@ -13,7 +13,7 @@ static PetscErrorCode Fill(PetscInt n, PetscInt seed, PetscReal **x)
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(n + 1, x));
   ++*x;
-  for (PetscInt k = 0; k < n; k++) (*x)[k] = (PetscReal)((k * k + (2 * seed + 1) * k + seed) % 7 - 3) / 2;
+  for (PetscInt k = 0; k < n; k++) (*x)[k] = (PetscReal)(((k % 7 + 2 * seed + 1) * (k % 7) + seed) % 7 - 3) / 2;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
