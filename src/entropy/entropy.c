@@ -274,7 +274,7 @@ PetscErrorCode TSRelaxEntropyEvaluate(Entropy entropy, Vec U, PetscReal *value, 
 
   PetscFunctionBegin;
   if (entropy->kind == ENTROPY_CALLBACK && !scale) {
-    PetscCallBack("TSRelax callback entropy", entropy->function(entropy->ts, U, value, entropy->ctx));
+    PetscCall(TSRelaxEntropyCallback(entropy, U, value));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(entropy->path->sums(entropy, 0, NULL, NULL, NULL, U, U, 1, &sums));

@@ -88,6 +88,7 @@ PETSC_INTERN PetscErrorCode TSRelaxEntropySetKind(Entropy, EntropyKind, const ch
 PETSC_INTERN PetscErrorCode TSRelaxEntropySetUp(Entropy, Vec);
 PETSC_INTERN PetscErrorCode TSRelaxEntropyReset(Entropy);
 PETSC_INTERN PetscErrorCode TSRelaxEntropyReduce(Entropy, PetscInt nterms, EntropySums *);
+PETSC_INTERN PetscErrorCode TSRelaxEntropyCallback(Entropy, Vec, PetscReal *value);
 PETSC_INTERN PetscErrorCode TSRelaxEntropyEvaluate(Entropy, Vec, PetscReal *value, PetscReal *scale);
 PETSC_INTERN PetscErrorCode TSRelaxEntropyProductionByRange(Entropy, PetscInt n, const Vec Y[], const Vec F[], PetscReal production[]);
 PETSC_INTERN PetscErrorCode TSRelaxEntropyDifference(Entropy, Vec U, Vec V, Vec *D);

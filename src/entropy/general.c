@@ -1,13 +1,36 @@
 /* Any entropy whose value and gradient come as a number and a vector: callbacks, and pointwise kernels off the fused path. */
 #include "entropy/dots.h"
 
+/* The user's value, made the same on all ranks. They would part ways over a NaN that one of them returns, or over a sum that was never reduced. */
+PetscErrorCode TSRelaxEntropyCallback(Entropy entropy, Vec U, PetscReal *value)
+{
+  MPI_Comm    comm = PetscObjectComm((PetscObject)entropy->ts);
+  PetscReal   most[3];
+  PetscMPIInt size;
+
+  PetscFunctionBegin;
+  *value = NAN;
+  PetscCallBack("TSRelax callback entropy", entropy->function(entropy->ts, U, value, entropy->ctx));
+  PetscCallMPI(MPI_Comm_size(comm, &size));
+  if (size == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  most[0] = PetscIsInfOrNanReal(*value) ? 1 : 0;
+  most[1] = most[0] > 0 ? 0 : *value;
+  most[2] = -most[1];
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, 3, MPIU_REAL, MPIU_MAX, comm));
+  *value = most[0] > 0 ? NAN : most[1];
+  PetscCheck(most[0] > 0 || most[1] + most[2] <= PETSC_SQRT_MACHINE_EPSILON * PetscAbsReal(most[1]), comm, PETSC_ERR_ARG_WRONG,
+             "The entropy function returned %g on one rank and %g on another. Every rank must return the whole entropy: add up the parts with MPI_Allreduce()",
+             (double)-most[2], (double)most[1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Either output may be NULL. */
 static PetscErrorCode Evaluate(Entropy entropy, Vec U, PetscReal *value, Vec G)
 {
   PetscFunctionBegin;
   if (entropy->kind == ENTROPY_POINTWISE) PetscCall(TSRelaxPointwiseEvaluate(entropy, U, value, G));
   else {
-    if (value) PetscCallBack("TSRelax callback entropy", entropy->function(entropy->ts, U, value, entropy->ctx));
+    if (value) PetscCall(TSRelaxEntropyCallback(entropy, U, value));
     if (G) PetscCallBack("TSRelax callback gradient", entropy->gradient(entropy->ts, U, G, entropy->ctx));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
