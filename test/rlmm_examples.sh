@@ -2,7 +2,7 @@
 # The multistep examples as programs, and TSRLMM's options as a user meets them.
 . test/support/check.sh
 
-capture 1 "$BUILD/bin/kdv" -error -ts_max_time 100 -ts_view -help
+capture 1 "$BUILD/bin/kdv" -error -ts_max_time 100 -ts_exact_final_time stepover -ts_view -help
 check_near "kdv: error" "$(field error)" 0.03408 0.02
 check_below "kdv: energy" "$(field 'energy change')" "$(rounding 1e-12)"
 check "-ts_view shows the method" [ "$(field 'multistep method')" = "bdf2, with 2 steps, of order 2" ]

@@ -293,6 +293,7 @@ static PetscErrorCode SaveAndLoad(Rotor *rotor)
   PetscCall(TSCreate(PETSC_COMM_WORLD, &rotor->ts));
   PetscCall(PetscViewerBinaryOpen(PETSC_COMM_WORLD, file, FILE_MODE_READ, &viewer));
   PetscCall(TSLoad(rotor->ts, viewer));
+  PetscCall(PetscObjectDereference((PetscObject)rotor->ts->dm)); /* TSLoad() forgets to */
   PetscCall(PetscViewerDestroy(&viewer));
   if (!rank) PetscCheck(!remove(file), PETSC_COMM_SELF, PETSC_ERR_SYS, "Cannot remove %s", file);
   PetscCall(TSGetSolution(rotor->ts, &U));
