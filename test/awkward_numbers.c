@@ -79,7 +79,8 @@ static PetscErrorCode TestFromRest(size_t k, const char choices[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Diffusion ends at the mean. Decay ends at 0, where the quadratic entropy underflows, and 1 - cos u has lost its digits long before. */
+/* Diffusion ends at the mean. Decay ends at 0, where the quadratic entropy underflows, and 1 - cos u has lost its digits long before.
+   An implicit method stops before the norms in PETSc's solvers underflow too. */
 static PetscErrorCode TestSteadyState(size_t k, const char options[])
 {
   Ring      ring = {.n = 4, .skew = 0.25, .diffusion = 1, .amplitude = 0.5, .mean = 0.125, .entropy = Kinds[k].entropy, .form = Kinds[k].form}, exact;
@@ -96,7 +97,7 @@ static PetscErrorCode TestSteadyState(size_t k, const char options[])
   ring.decay     = 1;
   ring.amplitude = ring.mean = ring.entropy == RING_QUADRATIC ? 1e4 / PetscSqrtReal(PETSC_MAX_REAL) / PetscSqrtReal(PETSC_MACHINE_EPSILON) : 0.125;
   Fill(&exact, 0);
-  PetscCall(CheckRun(&ring, 0.25, 64, options, &exact, ring.mean * 1e-6, "decay to 0", Kinds[k].name));
+  PetscCall(CheckRun(&ring, 0.25, method->implicit ? 40 : 64, options, &exact, ring.mean * 1e-6, "decay to 0", Kinds[k].name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

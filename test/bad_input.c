@@ -12,7 +12,6 @@ static PetscErrorCode Create(Ring *ring, TS *ts)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* An error inside PetscOptionsBegin() leaks PETSc's own list of options, so this runs with PETSc's allocator unwatched. */
 static PetscErrorCode TestOption(const char options[], const char text[])
 {
   Ring ring = Base;
@@ -145,6 +144,14 @@ static PetscErrorCode ScaledKernel(PetscInt first, PetscInt n, PetscInt nc, cons
   return PETSC_SUCCESS;
 }
 
+static PetscErrorCode LocalEntropy(TS ts, Vec U, PetscReal *eta, void *ctx)
+{
+  PetscFunctionBeginUser;
+  PetscCall(RingEntropyFunction(ts, U, eta, ctx));
+  *eta /= PetscGlobalRank + 2;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode TestSolves(void)
 {
   const char *const cases[][2] = {
@@ -181,6 +188,10 @@ static PetscErrorCode TestSolves(void)
   PetscCall(Create(&ring, &ts));
   PetscCall(TSRelaxSetPointwiseEntropy(ts, 5, RingKernel, &ring));
   PetscCall(Refused(&ring, &ts, "not a whole number of such points", "a kernel with too many components"));
+  if (PetscGlobalSize == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Create(&ring, &ts));
+  PetscCall(TSRelaxSetEntropy(ts, LocalEntropy, NULL, &ring));
+  PetscCall(Refused(&ring, &ts, "Every rank must return the whole entropy", "an entropy function that returns each rank's own part"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -101,25 +101,23 @@ static struct {
   TSRHSFunctionFn *rhs;
 } fault;
 
-static PetscBool Strikes(Place place, PetscBool everywhere)
+static PetscBool Strikes(Place place)
 {
-  const PetscBool last = (PetscBool)(everywhere || PetscGlobalRank == PetscGlobalSize - 1);
-
-  return (PetscBool)(last && place == fault.place && fault.ts->steps >= 3 && fault.ts->reject < fault.attempts);
+  return (PetscBool)(PetscGlobalRank == PetscGlobalSize - 1 && place == fault.place && fault.ts->steps >= 3 && fault.ts->reject < fault.attempts);
 }
 
 static PetscErrorCode FaultyKernel(PetscInt first, PetscInt n, PetscInt nc, const PetscScalar u[], PetscReal eta[], PetscScalar gradient[], void *ctx)
 {
   PetscCall(RingKernel(first, n, nc, u, eta, gradient, ctx));
-  if (Strikes(BAD_DENSITY, PETSC_FALSE)) eta[0] = NAN;
-  if (Strikes(BAD_GRADIENT, PETSC_FALSE)) gradient[0] = INFINITY;
+  if (Strikes(BAD_DENSITY)) eta[0] = NAN;
+  if (Strikes(BAD_GRADIENT)) gradient[0] = INFINITY;
   return PETSC_SUCCESS;
 }
 
 static PetscErrorCode FaultyEntropy(TS ts, Vec U, PetscReal *eta, void *ctx)
 {
   PetscCall(RingEntropyFunction(ts, U, eta, ctx));
-  if (Strikes(BAD_CALLBACK, PETSC_FALSE)) *eta = NAN;
+  if (Strikes(BAD_CALLBACK)) *eta = NAN;
   return PETSC_SUCCESS;
 }
 
@@ -129,7 +127,7 @@ static PetscErrorCode FaultyRHS(TS ts, PetscReal t, Vec U, Vec F, void *ctx)
 
   PetscCall(fault.rhs(ts, t, U, F, ctx));
   PetscCall(VecGetArray(F, &f));
-  if (Strikes(BAD_SLOPE, PETSC_FALSE)) f[0] = NAN;
+  if (Strikes(BAD_SLOPE)) f[0] = NAN;
   PetscCall(VecRestoreArray(F, &f));
   return PETSC_SUCCESS;
 }

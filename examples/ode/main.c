@@ -2,6 +2,25 @@ static const char help[] = "Small ODEs that conserve or dissipate an entropy. Co
 
 #include "problems.h"
 
+/* For a multirate method, the first half of the components is slow. */
+static PetscErrorCode SetSplits(TS ts, Vec U)
+{
+  PetscBool multirate;
+  PetscInt  n;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)ts, &multirate, TSMPRK, TSRMPRK, ""));
+  PetscCall(VecGetLocalSize(U, &n));
+  for (int fast = 0; fast < 2 && multirate; fast++) {
+    IS is;
+
+    PetscCall(ISCreateStride(PETSC_COMM_WORLD, fast ? n - n / 2 : n / 2, fast ? n / 2 : 0, 1, &is));
+    PetscCall(TSRHSSplitSetIS(ts, fast ? "fast" : "slow", is));
+    PetscCall(ISDestroy(&is));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 int main(int argc, char **argv)
 {
   char       name[64]  = "pendulum";
@@ -32,6 +51,7 @@ int main(int argc, char **argv)
   if (exactstart) PetscCall(ODEStartExactly(ode, ts));
 
   PetscCall(TSGetSolution(ts, &U));
+  PetscCall(SetSplits(ts, U));
   PetscCall(TSRelaxComputeEntropy(ts, U, &before));
   PetscCall(PetscObjectReference((PetscObject)U)); /* to interpolate, TSSolve() takes a vector of its own */
   PetscCall(TSSolve(ts, U));
