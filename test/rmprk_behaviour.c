@@ -35,7 +35,7 @@ static PetscErrorCode TestEvent(const Scheme *scheme)
   PetscReal root      = 0, entropy;
 
   PetscFunctionBeginUser;
-  PetscCall(RefinedCreate(&grid, "%s -ts_relax_estimate conserve", scheme->options));
+  PetscCall(RefinedCreate(&grid, "%s -ts_relax_estimate conserve -ts_max_time 1", scheme->options));
   if (grid.stiffness != 0) grid.stiffness = PETSC_MACHINE_EPSILON;
   PetscCall(TSSetEventHandler(grid.ts, 1, &direction, &terminate, Crossing, Found, &root));
   PetscCall(RefinedSolve(&grid, NULL, &entropy));
@@ -83,12 +83,12 @@ static PetscErrorCode TestInterruptions(const Scheme *scheme, const char file[])
   PetscReal         distance;
 
   PetscFunctionBeginUser;
-  PetscCall(RefinedCreate(&whole, "%s", scheme->options));
+  PetscCall(RefinedCreate(&whole, "%s -ts_max_time 1", scheme->options));
   PetscCall(Advance(whole.ts, 6));
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(names); k++) {
     Refined grid = scheme->grid;
 
-    PetscCall(RefinedCreate(&grid, "%s", scheme->options));
+    PetscCall(RefinedCreate(&grid, "%s -ts_max_time 1", scheme->options));
     PetscCall(Advance(grid.ts, 3));
     if (k == 0 || k == 3) {
       PetscCall(TSRMPRKSetScheme(grid.ts, k ? TS_RMPRK_SCHEME_MULTILEVEL : TS_RMPRK_SCHEME_AUTO));

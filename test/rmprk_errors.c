@@ -84,6 +84,7 @@ static PetscErrorCode TestLimits(void)
   PetscCall(Check(distance == 0, "the state is kept"));
   PetscCall(VecSet(kept, REFINED_STEP / 2));
   PetscCall(TSRMPRKSetStepLimits(grid.ts, kept));
+  PetscCall(TSSetMaxTime(grid.ts, 3 * REFINED_STEP));
   PetscCall(RefinedSolve(&grid, NULL, &entropy));
   PetscCall(CheckBelow(entropy, ROUNDING(1e-14), "the run goes on, with a limit for each unknown"));
   PetscCall(VecDestroy(&other));

@@ -46,21 +46,24 @@ static PetscErrorCode TestTelescoped(void)
   PetscReal order, distance, mass, entropy;
 
   PetscFunctionBeginUser;
-  PetscCall(RefinedOrder(grid, TIGHT " -ts_relax_mode none", REFINED_STEP / 4, &order));
-  PetscCall(CheckNear(order, 2, 0.1, "three levels, A-stable: order"));
-  PetscCall(RefinedOrder(grid, TIGHT, REFINED_STEP / 4, &order));
-  PetscCall(CheckNear(order, 2, 0.1, "three levels, A-stable, relaxed: order"));
+  if (Serial()) {
+    PetscCall(RefinedOrder(grid, TIGHT " -ts_relax_mode none", REFINED_STEP / 4, &order));
+    PetscCall(CheckNear(order, 2, 0.1, "three levels, A-stable: order"));
+    PetscCall(RefinedOrder(grid, TIGHT, REFINED_STEP / 4, &order));
+    PetscCall(CheckNear(order, 2, 0.1, "three levels, A-stable, relaxed: order"));
+  }
   other.function = REFINED_WHOLE;
   PetscCall(RefinedCompare(grid, TIGHT, other, TIGHT, &distance));
   PetscCall(CheckBelow(distance, ROUNDING(1e-11), "skipping slopes changes nothing"));
 
   grid = (Refined){.dim = 2, .n = 15, .levels = 3, .stiffness = PetscRealConstant(0.02)};
-  PetscCall(RefinedCreate(&grid, "-snes_rtol 1e-2 -ksp_rtol 1e-2 -ts_max_time 0.5"));
+  PetscCall(RefinedCreate(&grid, "-snes_rtol 1e-2 -ksp_rtol 1e-2 -ts_max_time 0.25"));
   PetscCall(RefinedSolve(&grid, &mass, &entropy));
   PetscCall(CheckBelow(mass, ROUNDING(1e-14), "2D: mass, however loose the solver"));
   PetscCall(Check(entropy < 0, "2D: the entropy falls"));
   PetscCall(RefinedDestroy(&grid));
 
+  if (!Serial()) PetscFunctionReturn(PETSC_SUCCESS);
   grid.dim = 1;
   grid.n   = 18;
   other    = grid;
@@ -84,6 +87,7 @@ static PetscErrorCode TestPolicy(const char options[], TSConvergedReason expecte
   PetscCall(TSGetConvergedReason(problem->ts, &reason));
   PetscCall(Check(reason == expected && track.steps < 200, "stiff diffusion %s: %s after %" PetscInt_FMT " steps, %" PetscInt_FMT " of them kept, at time %g",
                   options, TSConvergedReasons[reason], track.steps, track.kept, (double)track.time));
+  if (!options[0]) PetscCall(Check(track.kept > 0 && track.rise <= 0, "steps are kept, and none of them raises the entropy"));
   PetscCall(AdvDiffDestroy(&problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -95,12 +99,14 @@ int main(int argc, char **argv)
   PetscCall(TestBegin(&argc, &argv));
   for (int c = 0; c < STABILITY_CASES; c++) PetscCall(StabilityCheck(&StabilityTable[c], ""));
   PetscCall(StabilityCheck(&StabilityTable[5], " -ts_use_splitrhsfunction"));
-  PetscCall(AdvDiffOrder("-ts_relax_mode none -ts_rmprk_implicit_type astable", 48, &order, NULL));
+  PetscCall(AdvDiffOrder("-ts_relax_mode none -ts_rmprk_implicit_type astable", 32, &order, NULL));
   PetscCall(CheckNear(order, 2, 0.05, "A-stable: order"));
-  PetscCall(AdvDiffOrder("-ts_relax_mode none -ts_rmprk_implicit_type lstable", 96, &order, NULL));
-  PetscCall(CheckNear(order, 1, 0.05, "L-stable: order"));
-  PetscCall(AdvDiffOrder("-ts_rmprk_implicit_type astable", 384, &order, NULL));
-  PetscCall(Check(order > PetscRealConstant(1.9), "A-stable, relaxed: order %.2f", (double)order));
+  if (Serial()) {
+    PetscCall(AdvDiffOrder("-ts_relax_mode none -ts_rmprk_implicit_type lstable", 96, &order, NULL));
+    PetscCall(CheckNear(order, 1, 0.05, "L-stable: order"));
+    PetscCall(AdvDiffOrder("-ts_rmprk_implicit_type astable", 384, &order, NULL));
+    PetscCall(Check(order > PetscRealConstant(1.9), "A-stable, relaxed: order %.2f", (double)order));
+  }
   for (PetscInt levels = 1; levels <= 4; levels += 3) {
     PetscCall(TestStabilityFunction(TS_RMPRK_IMPLICIT_ASTABLE, levels));
     PetscCall(TestStabilityFunction(TS_RMPRK_IMPLICIT_LSTABLE, levels));

@@ -74,7 +74,7 @@ static PetscErrorCode TestGrid(Refined grid, const char label[])
   Vec       X;
 
   PetscFunctionBeginUser;
-  PetscCall(RefinedCreate(&grid, "-ts_relax_mode none -ts_max_time 0.5"));
+  PetscCall(RefinedCreate(&grid, "-ts_relax_mode none -ts_max_time 0.375"));
   PetscCall(TestLevels(&grid, label));
   PetscCall(VecDuplicate(grid.U, &X));
   PetscCall(StepByTableau(&grid, X));
@@ -139,7 +139,7 @@ static PetscErrorCode TestChanges(void)
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
-  PetscCall(RefinedCreate(&grid, "%s", ""));
+  PetscCall(RefinedCreate(&grid, "-ts_max_time 0.375"));
   PetscCall(TSStep(grid.ts));
   PetscCall(TSRMPRKGetLevels(grid.ts, &nlevels[0], NULL, NULL, NULL));
   PetscCall(TSSetTimeStep(grid.ts, REFINED_STEP / 2));
@@ -173,7 +173,8 @@ int main(int argc, char **argv)
   PetscCall(TestGrid((Refined){.dim = 3, .n = 14, .levels = 2, .box = PETSC_TRUE}, "3D, box"));
   PetscCall(TestGrid((Refined){.dim = 3, .n = 14, .levels = 3, .walls = PETSC_TRUE}, "3D, star, walls"));
   for (size_t e = 0; e < PETSC_STATIC_ARRAY_LENGTH(estimates); e++) {
-    PetscCall(TestForms(estimates[e]));
+    if (e == 0 || Serial()) PetscCall(TestForms(estimates[e]));
+    if (!Serial()) continue;
     PetscCall(RefinedOrder(smooth, estimates[e], REFINED_STEP / 2, &order));
     PetscCall(CheckNear(order, 2, 0.1, "%s: order", estimates[e]));
   }

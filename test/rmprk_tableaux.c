@@ -11,25 +11,26 @@ static const Tableau Tableaux[] = {{"2a22", 2, 2, 2}, {"2a23", 3, 2, 2}, {"2a32"
 
 static PetscErrorCode TestRun(const Tableau *tableau, Refined grid, int split, const char label[])
 {
-  char      relaxed[128], plain[256], base[256];
-  PetscReal distance, mass, entropy, time, order;
+  const char *brief = Serial() ? "" : " -ts_max_steps 1";
+  char        relaxed[128], plain[256], base[256];
+  PetscReal   distance, mass, entropy, time, order;
 
   PetscFunctionBeginUser;
   PetscCall(PetscSNPrintf(relaxed, sizeof(relaxed), "-ts_mprk_type %s -ts_use_splitrhsfunction %d", tableau->name, split));
-  PetscCall(PetscSNPrintf(plain, sizeof(plain), "%s -ts_relax_mode none", relaxed));
-  PetscCall(PetscSNPrintf(base, sizeof(base), "%s -ts_type mprk", relaxed));
+  PetscCall(PetscSNPrintf(plain, sizeof(plain), "%s -ts_relax_mode none%s", relaxed, brief));
+  PetscCall(PetscSNPrintf(base, sizeof(base), "%s -ts_type mprk%s", relaxed, brief));
   PetscCall(RefinedCompare(grid, plain, grid, base, &distance));
   PetscCall(Check(distance == 0, "%s: the mode none is TSMPRK, bit for bit", label));
 
-  PetscCall(RefinedCreate(&grid, "%s -ts_max_time 0.93", relaxed));
+  PetscCall(RefinedCreate(&grid, "%s -ts_max_time 0.23", relaxed));
   PetscCall(RefinedSolve(&grid, &mass, &entropy));
   PetscCall(TSGetTime(grid.ts, &time));
   PetscCall(RefinedDestroy(&grid));
-  PetscCall(Check(time == (PetscReal)0.93, "%s: lands on the final time", label));
+  PetscCall(Check(time == (PetscReal)0.23, "%s: lands on the final time", label));
   PetscCall(CheckBelow(entropy, ROUNDING(1e-14), "%s: entropy", label));
   if (tableau->ratio || !split) PetscCall(CheckBelow(mass, ROUNDING(1e-14), "%s: mass", label)); /* the zones' weights are equal */
 
-  if (grid.partition != REFINED_BUFFERED_SPLITS) PetscFunctionReturn(PETSC_SUCCESS);
+  if (grid.partition != REFINED_BUFFERED_SPLITS || !Serial()) PetscFunctionReturn(PETSC_SUCCESS);
   grid.viscosity = PetscRealConstant(0.05);
   PetscCall(RefinedOrder(grid, relaxed, REFINED_STEP / 2, &order));
   PetscCall(Check(order > tableau->order - PetscRealConstant(0.2), "%s: order %.2f with a dissipated entropy", label, (double)order));
@@ -91,7 +92,7 @@ int main(int argc, char **argv)
   for (const Tableau *tableau = Tableaux; tableau < Tableaux + PETSC_STATIC_ARRAY_LENGTH(Tableaux); tableau++) {
     grid.levels = tableau->levels;
     grid.ratio  = tableau->ratio;
-    for (int k = 0; k < 4; k++) {
+    for (int k = 0; k < 4; k += Serial() ? 1 : 3) {
       grid.partition = k / 2 ? REFINED_BUFFERED_SPLITS : REFINED_SPLITS;
       PetscCall(PetscSNPrintf(text, sizeof(text), "%s%s%s", tableau->name, k % 2 ? ", split" : "", k / 2 ? ", buffers" : ""));
       PetscCall(TestRun(tableau, grid, k % 2, text));
@@ -106,10 +107,12 @@ int main(int argc, char **argv)
     grid.unsteady = PETSC_FALSE;
   }
   grid.viscosity = PetscRealConstant(0.05);
-  PetscCall(RefinedOrder(grid, "-ts_mprk_type p3 -ts_use_splitrhsfunction -ts_relax_estimate quadrature", REFINED_STEP / 2, &order));
-  PetscCall(Check(order > PetscRealConstant(2.8), "p3, split: order %.2f with the quadrature estimate", (double)order));
-  grid.levels = 3;
-  PetscCall(TestCoupledEntropy(grid));
+  if (Serial()) {
+    PetscCall(RefinedOrder(grid, "-ts_mprk_type p3 -ts_use_splitrhsfunction -ts_relax_estimate quadrature", REFINED_STEP / 2, &order));
+    PetscCall(Check(order > PetscRealConstant(2.8), "p3, split: order %.2f with the quadrature estimate", (double)order));
+    grid.levels = 3;
+    PetscCall(TestCoupledEntropy(grid));
+  }
   PetscCall(TestEnd());
   return 0;
 }

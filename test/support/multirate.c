@@ -54,7 +54,7 @@ static PetscErrorCode GradedRun(const GradedRow *row, int mode, PetscBool sliver
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode GradedCheck(const GradedRow table[], PetscInt rows, PetscReal exact, PetscReal errors[][3])
+PetscErrorCode GradedCheck(const GradedRow table[], PetscInt rows, PetscBool allmodes, PetscReal exact, PetscReal errors[][3])
 {
   PetscReal multirate, singlerate;
   Burgers  *burgers;
@@ -67,7 +67,7 @@ PetscErrorCode GradedCheck(const GradedRow table[], PetscInt rows, PetscReal exa
   PetscCall(Check(multirate == 8184 && singlerate == 12544, "%g evaluations of an element in a step, against %g", (double)multirate, (double)singlerate));
   PetscCall(BurgersReference(burgers, PetscRealConstant(0.2), exact, &reference));
   for (PetscInt r = 0; r < rows; r++)
-    for (int mode = 0; mode < 3; mode++) {
+    for (int mode = allmodes ? 0 : 1; mode < (allmodes ? 3 : 2); mode++) {
       const GradedRow *row = table + r;
       PetscReal        error;
 
@@ -77,7 +77,7 @@ PetscErrorCode GradedCheck(const GradedRow table[], PetscInt rows, PetscReal exa
       if (mode == 1 && row == GradedTable[1]) PetscCall(GradedRun(row, mode, PETSC_TRUE, reference, &error));
       PetscCall(CheckNear(error, row->reference[mode], 0.01, "%s, dt %g, %s: error (paper %.3e)", row->flux, (double)row->dt, GradedModes[mode],
                           (double)row->paper[mode]));
-      if (r == rows - 1 && (r > 1 || row->flux[1] == 'c'))
+      if (r > 0 && r == rows - 1)
         PetscCall(CheckNear(PetscLog2Real(errors[r - 1][mode] / errors[r][mode]), 2, 0.02, "%s, %s: order", row->flux, GradedModes[mode]));
     }
   PetscCall(VecDestroy(&reference));

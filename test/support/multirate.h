@@ -13,8 +13,8 @@ typedef struct {
 extern const GradedRow   GradedTable[2][GRADED_ROWS];
 extern const char *const GradedModes[3];
 
-/* Checks the first rows for a flux, against RK4 with the step exact. errors returns those of whole TSSolve() runs. */
-PetscErrorCode GradedCheck(const GradedRow table[], PetscInt rows, PetscReal exact, PetscReal errors[][3]);
+/* Checks the first rows for a flux, in all modes or relaxed alone, against RK4 with the step exact. errors returns those of whole TSSolve() runs. */
+PetscErrorCode GradedCheck(const GradedRow table[], PetscInt rows, PetscBool allmodes, PetscReal exact, PetscReal errors[][3]);
 
 /* Constantinescu (2022), Figure 2 */
 typedef struct {

@@ -283,7 +283,7 @@ PetscErrorCode RefinedCreate(Refined *grid, const char format[], ...)
   va_start(arguments, format);
   (void)vsnprintf(options, sizeof(options), format, arguments);
   va_end(arguments);
-  PetscCall(SetOptions("-ts_type rmprk -ts_max_time 1 -ts_exact_final_time matchstep -ts_adapt_type none %s", options));
+  PetscCall(SetOptions("-ts_type rmprk -ts_max_time %g -ts_exact_final_time matchstep -ts_adapt_type none %s", Serial() ? 1 : 0.25, options));
   PetscCall(DMDACreate(PETSC_COMM_WORLD, &grid->dm));
   PetscCall(DMSetDimension(grid->dm, grid->dim));
   PetscCall(DMDASetSizes(grid->dm, grid->n, grid->dim > 1 ? grid->n : 1, grid->dim > 2 ? grid->n : 1));

@@ -51,13 +51,22 @@ struct _n_Refined {
   PetscReal   evaluations; /* of the RHS at a point, on this rank */
 };
 
+/* Long runs cost little on one rank, and much on more ranks than cores. So there, a test takes the short ones. */
+static inline PetscBool Serial(void)
+{
+  PetscMPIInt size = 0;
+
+  (void)MPI_Comm_size(PETSC_COMM_WORLD, &size);
+  return (PetscBool)(size == 1);
+}
+
 /* The level and the pace of a cell, from their definitions. */
 PetscInt RefinedLevel(const Refined *, const PetscInt cell[3]);
 PetscInt RefinedPace(const Refined *, const PetscInt cell[3]);
 /* The coordinates of this rank's p-th cell. */
 void RefinedCell(const DMDALocalInfo *, PetscInt p, PetscInt cell[3]);
 
-/* Makes grid->ts, of type rmprk with steps of REFINED_STEP up to time 1, unless the options say otherwise. */
+/* Makes grid->ts, of type rmprk with steps of REFINED_STEP up to time 1, or 1/4 in parallel, unless the options say otherwise. */
 PetscErrorCode RefinedCreate(Refined *grid, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
 /* Gives the problem to a TS. */
 PetscErrorCode RefinedDescribe(Refined *, TS);
