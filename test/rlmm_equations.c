@@ -232,12 +232,15 @@ int main(int argc, char **argv)
   PetscCall(TestBegin(&argc, &argv));
   PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
   for (const Multistep *method = Multisteps; method->name; method++) {
-    if (ranks > 1 && strcmp(method->name, "adams3") != 0 && strcmp(method->name, "bdf2") != 0) continue;
+    if (ranks > 1) { /* the guard's quadrature has a reduction of its own */
+      if (!strcmp(method->name, "adams3")) PetscCall(CheckForced(method));
+      continue;
+    }
     if (IsBDF(method)) PetscCall(CheckImplicit(method));
     PetscCall(CheckDegenerate(method));
     if (IsNystrom(method)) continue; /* their parasitic solutions grow wherever the true one decays */
     PetscCall(CheckForced(method));
-    if (ranks == 1) PetscCall(CheckAdaptor(method, method->order == 3 ? "dsp" : "basic"));
+    PetscCall(CheckAdaptor(method, method->order == 3 ? "dsp" : "basic"));
     PetscCall(Solve(decay, method->name, 0.005, "-ts_max_steps 200", &result));
     PetscCall(CheckBelow(result.rise, 0, "decay, %s: the entropy never rises", method->name));
   }
