@@ -121,6 +121,20 @@ static PetscErrorCode WithSpan(const Method *method)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A step that the handler asks for may be too short to move the time. */
+static PetscErrorCode NoLength(const Method *method)
+{
+  Run run = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(
+    Solve(&run, method, RELAXED, "-ts_event_post_event_step 1e-30 -ts_event_post_eventinterval_step 0.1 -ts_event_post_event_second_step 0.1", 0, NULL));
+  PetscCall(Check(run.error < 0.2 && run.rotors.shortest == 0 && run.rotors.drift <= DRIFT && run.rotors.ts->ptime == run.rotors.ts->max_time,
+                  "%s: a step of no length after each event", method->name));
+  PetscCall(RotorsDestroy(&run.rotors));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 int main(int argc, char **argv)
 {
   PetscMPIInt size;
@@ -134,6 +148,7 @@ int main(int argc, char **argv)
     PetscCall(Compare(method, (Run){.stop = PETSC_TRUE}, "-ts_exact_final_time stepover", "ending the run"));
     if (method->features & METHOD_ADAPTIVE) PetscCall(Compare(method, (Run){0}, "-ts_adapt_type basic", "adaptive"));
     PetscCall(WithSpan(method));
+    PetscCall(NoLength(method));
   }
   PetscCall(TestEnd());
   return 0;

@@ -180,6 +180,7 @@ static PetscErrorCode Convergence(const Method *method)
   PetscCall(ScratchFile(file, sizeof(file)));
   PetscCall(
     RotorsCreate(&rotors, method, RELAXED, "-ts_max_time 1 -ts_dt 0.05 -ts_max_steps 25 -ts_convergence_estimate ascii:%s -convest_num_refine 2", file));
+  PetscCall(DMClearFields(rotors.dm)); /* or PETSc asks for an exact solution of each */
   PetscCall(TSSetComputeInitialCondition(rotors.ts, Initial));
   PetscCall(TSSetComputeExactError(rotors.ts, ExactError));
   PetscCall(TSSolve(rotors.ts, NULL));

@@ -210,7 +210,7 @@ static PetscErrorCode Counters(const char options[], PetscBool kept)
   for (int view = 0; view < 2; view++) {
     Rotors rotors = {.damping = 0.25};
 
-    PetscCall(RotorsCreate(&rotors, FindMethod("rrk 2a"), RELAXED, "-ts_time_span 0,0.5,3 -ts_relax_gamma_bounds 0.999,1.001 %s %s ascii:%s%s", options,
+    PetscCall(RotorsCreate(&rotors, FindMethod("rrk 2a"), RELAXED, "-ts_time_span 0,0.5,0.52,3 -ts_relax_gamma_bounds 0.999,1.001 %s %s ascii:%s%s", options,
                            view ? "-ts_view" : "-ts_relax_monitor", File, view ? "" : ":ascii_csv"));
     PetscCall(TSSolve(rotors.ts, NULL));
     PetscCall(ReadBack(&rotors));
@@ -225,7 +225,7 @@ static PetscErrorCode Counters(const char options[], PetscBool kept)
   }
   PetscCall(Check(rows[3] && rows[0] > 0 && rows[kept ? 1 : 2] > 0 && Viewed("steps relaxed: ") == rows[0] && Viewed("steps kept unrelaxed: ") == rows[1] &&
                     Viewed("retries with a smaller step: ") == rows[2] && Viewed("rejected steps=") == rows[2] &&
-                    Viewed("steps landed on a given time: ") == 2 && Viewed("evaluations of the residual: ") >= rows[0] + rows[1] + rows[2],
+                    Viewed("steps landed on a given time: ") == 3 && Viewed("evaluations of the residual: ") >= rows[0] + rows[1] + rows[2],
                   "-ts_view counts %d steps relaxed, %d kept and %d retries", rows[0], rows[1], rows[2]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -116,9 +116,9 @@ static PetscErrorCode Continue(const Method *method, PetscBool quartic, const ch
     gap = PetscAbsReal(gap) + PetscAbsReal(first - eta) + PetscAbsReal(loaded.ts->ptime - whole.ts->ptime) + (PetscReal)PetscAbsInt(loaded.steps - 40);
     if (!alone) gap += (PetscReal)PetscAbsInt(count - relaxed);
     PetscCall(CheckBelow(gap,
-                         alone      ? 1e-9
-                         : restarts ? ROUNDING(1e-12)
-                                    : 0,
+                         alone                         ? 1e-9
+                         : strcmp(method->type, TSRRK) ? ROUNDING(1e-12)
+                                                       : 0,
                          "%s %s%s: 20 and 20 steps are 40, on %s", method->name, options, quartic ? ", quartic" : "",
                          alone ? "fewer ranks" : "the same ranks"));
     PetscCall(RotorsDestroy(&loaded));

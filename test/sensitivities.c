@@ -168,7 +168,7 @@ static PetscErrorCode Clone(void)
   PetscCall(TSSetSolution(clone, rotors.U));
   CheckError(TSSolve(clone, NULL), "TSClone() does not copy the entropy", "a clone does not fall back on the default entropy");
   PetscCall(TSRelaxSetPointwiseEntropy(clone, 2, RotorsQuartic, NULL));
-  PetscCall(TSSolve(clone, NULL));
+  while (clone->ptime < 2) PetscCall(TSStep(clone));
   PetscCall(RotorsEntropy(&rotors, rotors.U, &after));
   PetscCall(Check(clone->ptime == 2 && PetscAbsReal(after / before - 1) <= DRIFT, "it runs once it has one"));
   PetscCall(TSDestroy(&clone));

@@ -134,6 +134,7 @@ struct _n_Relax {
   RelaxStep   step;
   PetscBool   stepping;
   PetscBool   touched; /* this rank's part of the solution may have changed since the last step */
+  PetscBool   stood;   /* the last step had no length */
   PetscBool   altered; /* some step was not the base method's */
   RelaxRecord last, beforelast;
   PetscReal   nominal; /* the step size that is wanted, */

@@ -13,6 +13,15 @@ TSRelaxEstimate TSRelaxEstimateInUse(Relax relax)
   return relax->scheme.stages ? TS_RELAX_ESTIMATE_STAGES : TS_RELAX_ESTIMATE_QUADRATURE;
 }
 
+static PetscErrorCode SaveIntegral(TS ts, Relax relax)
+{
+  PetscFunctionBegin;
+  if (!ts->quadraturets || !ts->costintegralfwd) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!relax->integral) PetscCall(VecDuplicate(ts->quadraturets->vec_sol, &relax->integral));
+  PetscCall(VecCopy(ts->quadraturets->vec_sol, relax->integral));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Prepare(TS ts, Relax relax)
 {
   MPI_Comm        comm = PetscObjectComm((PetscObject)ts);
@@ -31,10 +40,7 @@ static PetscErrorCode Prepare(TS ts, Relax relax)
   }
   PetscCall(relax->method->prepare(ts, relax));
   if (relax->archive) PetscCall(TSRelaxResume(ts, relax));
-  if (ts->quadraturets && ts->costintegralfwd) {
-    if (!relax->integral) PetscCall(VecDuplicate(ts->quadraturets->vec_sol, &relax->integral));
-    PetscCall(VecCopy(ts->quadraturets->vec_sol, relax->integral));
-  }
+  PetscCall(SaveIntegral(ts, relax));
   if (relax->mode == TS_RELAX_MODE_NONE) PetscFunctionReturn(PETSC_SUCCESS);
   estimate = TSRelaxEstimateInUse(relax);
   PetscCheck(relax->scheme.order >= 2, comm, PETSC_ERR_SUP,
@@ -267,6 +273,25 @@ static PetscErrorCode StepRelaxed(TS ts, Relax relax)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The event handler may ask for a step that is too short to move the time. Nothing is done, and as PETSc then forgets any rollback, the method restarts. */
+static PetscErrorCode StandStill(TS ts, Relax relax)
+{
+  RelaxRecord *last = &relax->last;
+
+  PetscFunctionBegin;
+  PetscCall(SaveIntegral(ts, relax));
+  last->status = relax->mode == TS_RELAX_MODE_NONE ? RELAX_PLAIN : RELAX_ROUNDING;
+  last->gamma  = 1;
+  last->change = last->h = 0;
+  last->t = last->end = ts->ptime;
+  last->retries       = 0;
+  relax->step.old     = NULL;
+  relax->stood        = PETSC_TRUE;
+  if (last->status == RELAX_ROUNDING) relax->counter[TS_RELAX_COUNTER_ROUNDING]++;
+  TSRelaxSpanPublishTolerance(ts, relax->nominal);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TSStep_Relax(TS ts)
 {
   Relax relax;
@@ -274,6 +299,8 @@ PetscErrorCode TSStep_Relax(TS ts)
   PetscFunctionBegin;
   PetscCall(TSRelaxGet(ts, &relax));
   PetscCall(TSRelaxMonitorAroundStep(ts, relax, PETSC_FALSE));
+  if (relax->stood) ts->steprestart = PETSC_TRUE;
+  relax->stood = PETSC_FALSE;
   if (TSRelaxPassesThrough(relax)) {
     const PetscReal t = ts->ptime;
 
@@ -282,7 +309,8 @@ PetscErrorCode TSStep_Relax(TS ts)
     relax->step.old = NULL;
     PetscCall(relax->base.step(ts));
     relax->last = (RelaxRecord){.status = RELAX_PLAIN, .gamma = 1, .t = t, .h = ts->ptime - t, .end = ts->ptime};
-  } else PetscCall(StepRelaxed(ts, relax));
+  } else if (TSRelaxLocatingEvent(ts) && ts->ptime + ts->time_step == ts->ptime) PetscCall(StandStill(ts, relax));
+  else PetscCall(StepRelaxed(ts, relax));
   if (ts->reason >= 0) PetscCall(TSRelaxMonitorAroundStep(ts, relax, PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -221,7 +221,7 @@ PetscErrorCode RotorsRecord(Rotors *rotors)
 
     rotors->shortest = rotors->longest > 0 ? PetscMin(rotors->shortest, dt) : dt;
     rotors->longest  = PetscMax(rotors->longest, dt);
-    if (!(dt > 0)) rotors->backwards = PETSC_TRUE;
+    if (!(dt >= 0)) rotors->backwards = PETSC_TRUE;
   }
   rotors->steps   = n;
   rotors->time[n] = ts->ptime;
