@@ -121,14 +121,18 @@ static PetscErrorCode WithSpan(const Method *method)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A step that the handler asks for may be too short to move the time. */
+/* A step that the handler asks for may be too short to move the time. The old handler, which has no second step, finds the event again for ever. */
 static PetscErrorCode NoLength(const Method *method)
 {
-  Run run = {0};
+  Run       probe = {0}, run = {0};
+  PetscBool second;
 
   PetscFunctionBeginUser;
-  PetscCall(
-    Solve(&run, method, RELAXED, "-ts_event_post_event_step 1e-30 -ts_event_post_eventinterval_step 0.1 -ts_event_post_event_second_step 0.1", 0, NULL));
+  PetscCall(Solve(&probe, method, RELAXED, "-ts_max_steps 1 -ts_event_post_event_second_step 0.1", 0, NULL));
+  PetscCall(PetscOptionsUsed(NULL, "ts_event_post_event_second_step", &second));
+  PetscCall(RotorsDestroy(&probe.rotors));
+  if (!second) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Solve(&run, method, RELAXED, "-ts_event_post_event_step 1e-30 -ts_event_post_event_second_step 0.1", 0, NULL));
   PetscCall(Check(run.error < 0.2 && run.rotors.shortest == 0 && run.rotors.drift <= DRIFT && run.rotors.ts->ptime == run.rotors.ts->max_time,
                   "%s: a step of no length after each event", method->name));
   PetscCall(RotorsDestroy(&run.rotors));

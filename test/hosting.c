@@ -1,6 +1,7 @@
 /* A relaxed TS among others in one application: prefixes, sub-communicators, a shared DM, a change of type, a convergence estimate, and a second
    PetscInitialize(). ranks: 1 3 */
 #include "rotors.h"
+#include <petsc/private/dmimpl.h>
 
 static PetscErrorCode Solve(Rotors *rotors, const Method *method, PetscReal *error)
 {
@@ -180,7 +181,7 @@ static PetscErrorCode Convergence(const Method *method)
   PetscCall(ScratchFile(file, sizeof(file)));
   PetscCall(
     RotorsCreate(&rotors, method, RELAXED, "-ts_max_time 1 -ts_dt 0.05 -ts_max_steps 25 -ts_convergence_estimate ascii:%s -convest_num_refine 2", file));
-  PetscCall(DMClearFields(rotors.dm)); /* or PETSc asks for an exact solution of each */
+  rotors.dm->Nf = 0; /* or PETSc asks each field's PetscDS for an exact solution, and a DMDA has none */
   PetscCall(TSSetComputeInitialCondition(rotors.ts, Initial));
   PetscCall(TSSetComputeExactError(rotors.ts, ExactError));
   PetscCall(TSSolve(rotors.ts, NULL));
