@@ -7,6 +7,27 @@
 #define RK4 "-ts_rk_type 4"
 #define TOL " -ts_adapt_type basic -ts_rtol 1e-6 -ts_atol 1e-6"
 
+static PetscErrorCode Entropy(PETSC_UNUSED TS ts, Vec U, PetscReal *eta, PETSC_UNUSED void *ctx)
+{
+  PetscFunctionBeginUser;
+  PetscCall(VecDotRealPart(U, U, eta));
+  *eta /= 2;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Gradient(PETSC_UNUSED TS ts, Vec U, Vec G, PETSC_UNUSED void *ctx)
+{
+  return VecCopy(U, G);
+}
+
+static PetscErrorCode CreateWithCallbacks(PetscInt size, const void *ctx, TS *ts)
+{
+  PetscFunctionBeginUser;
+  PetscCall(CheapCreateTS(size, ctx, ts));
+  PetscCall(TSRelaxSetEntropy(*ts, Entropy, Gradient, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 int main(int argc, char **argv)
 {
   const BenchCase cases[] = {
@@ -26,5 +47,7 @@ int main(int argc, char **argv)
 
   PetscCall(BenchBegin(&argc, &argv));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) PetscCall(BenchCompareSizes(cases[i], 4000, 2000000));
+  PetscCall(BenchCompare(&(BenchCase){
+    .name = "Cheapest RHS, RK4, callbacks", .create = CreateWithCallbacks, .size = 4000, .options = RK4, .base = "-ts_type rk", .ours = "-ts_type rrk"}));
   return BenchEnd();
 }
