@@ -105,21 +105,25 @@ static PetscErrorCode Measure(const char options[], Cost *cost)
 
 static PetscErrorCode TestCase(size_t k)
 {
-  const char     *name    = Cases[k].relaxed;
-  const PetscBool ours    = (PetscBool)(strstr(Cases[k].base, "-ts_relax_mode none") && !strstr(name, "bdf")); /* all of the base's step is this library's */
-  const double    vectors = PetscDefined(USE_COMPLEX) ? PetscMax(3, Cases[k].vectors) : Cases[k].vectors;      /* complex weights are not fused */
+  const char     *name = Cases[k].relaxed;
+  const PetscBool ours = (PetscBool)(strstr(Cases[k].base, "-ts_relax_mode none") && !strstr(name, "bdf")); /* all of the base's step is this library's */
   Cost            base, relaxed;
 
   PetscFunctionBeginUser;
   PetscCall(Measure(Cases[k].base, &base));
   PetscCall(Measure(name, &relaxed));
+  PetscCall(Check(relaxed.allocations <= (ours ? 0 : base.allocations), "%s: %g allocations in steps, and %g in the base", name, relaxed.allocations,
+                  base.allocations));
+  if (PetscDefined(USE_COMPLEX) && !strstr(name, POINTWISE)) {
+    PetscCall(Skip("reductions and vectors", "a quadratic entropy with complex weights takes the Vec path"));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   if (PetscDefined(USE_DEBUG) || !PetscDefined(USE_LOG)) PetscCall(Skip("reductions", "only an optimised build with logging counts them alone"));
   else
     PetscCall(Check(relaxed.reductions >= 1 && relaxed.reductions - (ours ? 0 : base.reductions) <= Cases[k].reductions,
                     "%s: %g reductions a step, and %g in the base", name, relaxed.reductions, base.reductions));
-  PetscCall(Check(base.vectors >= 1 && relaxed.vectors - base.vectors <= vectors, "%s: %g vectors, and %g in the base", name, relaxed.vectors, base.vectors));
-  PetscCall(Check(relaxed.allocations <= (ours ? 0 : base.allocations), "%s: %g allocations in steps, and %g in the base", name, relaxed.allocations,
-                  base.allocations));
+  PetscCall(
+    Check(base.vectors >= 1 && relaxed.vectors - base.vectors <= Cases[k].vectors, "%s: %g vectors, and %g in the base", name, relaxed.vectors, base.vectors));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,5 +1,8 @@
 #include "bench.h"
 #include <time.h>
+#if defined(__GLIBC__)
+  #include <malloc.h>
+#endif
 
 #define MIN_ROUNDS    7
 #define MAX_ROUNDS    4096
@@ -61,6 +64,9 @@ static PetscErrorCode Clock(double *seconds)
 static PetscErrorCode ResidentBytes(double *bytes)
 {
   PetscFunctionBeginUser;
+#if defined(__GLIBC__)
+  (void)malloc_trim(0); /* or freed vectors would still count */
+#endif
   PetscCall(PetscMemoryGetCurrentUsage(bytes));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bytes, 1, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD));
   PetscFunctionReturn(PETSC_SUCCESS);
