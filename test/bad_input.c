@@ -20,7 +20,10 @@ static PetscErrorCode TestOption(const char options[], const char text[])
   PetscFunctionBeginUser;
   PetscCall(Create(&ring, &ts));
   PetscCall(SetOptions("%s", options));
-  CheckError(TSSetFromOptions(ts), text, options);
+  /* TSSetFromOptions() would leak the list that it begins. */
+  PetscObjectOptionsBegin((PetscObject)ts);
+  CheckError(ts->ops->setfromoptions(ts, PetscOptionsObject), text, options);
+  PetscOptionsEnd();
   PetscCall(TSDestroy(&ts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -61,7 +61,9 @@ done
 # Stiff reactions. ex25 is an implicit equation. ex22 starts at a steady state, and its stiff slopes hold gamma 1% or more from 1, which costs accuracy.
 compare 1e-2 1 ex22 arkimex -da_grid_x 200 -ts_arkimex_type 4 -ts_adapt_type none -ts_dt 0.005 -ts_max_time 0.5
 check_near "ex22: steps" "$(tail -n 1 steps.csv | cut -d, -f1)" 100 0.05
-compare 1e-3 1 ex25 arkimex -da_grid_x 20 -ts_adapt_type none -ts_dt 0.05
+tableau=3
+if petsc_has PETSC_USE_DEBUG; then tableau=l2; fi # a debug build of PETSc refuses ex25's mass matrix under an explicit first stage
+compare 1e-3 1 ex25 arkimex -ts_arkimex_type $tableau -da_grid_x 20 -ts_adapt_type none -ts_dt 0.05
 
 # The spring's energy is (64^2 x^2 + v^2) / 2.
 compare 1e-2 1 ex1 rk -ts_rk_type 3 -ts_dt 0.002 -ts_relax_entropy_weights 4096,1

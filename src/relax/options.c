@@ -140,8 +140,7 @@ static PetscErrorCode ReadEntropyOptions(TS ts, Entropy entropy, TSRelaxOptionIt
              "-ts_relax_entropy_type and -ts_relax_entropy_function each choose the entropy. Give only one");
   if (given) PetscCall(TSRelaxSetEntropyFunctionName(ts, name));
   PetscCall(ReadNumbers(ts, PetscOptionsObject, "-ts_relax_entropy_weights", "The quadratic entropy's weight for each component",
-                        "TSRelaxSetEntropyComponentWeights",
-                        "one number per component, with commas and no space, such as 1,0.5 (at most " PetscStringize(MAX_COMPONENT_WEIGHTS) ")", 1,
+                        "TSRelaxSetEntropyComponentWeights", "one number per component, with commas and no space, such as 1,0.5 (at most 1024)", 1,
                         MAX_COMPONENT_WEIGHTS, weights, &n));
   if (n) PetscCall(TSRelaxSetEntropyComponentWeights(ts, n, weights));
   PetscCall(ReadNumbers(ts, PetscOptionsObject, "-ts_relax_entropy_gravity", "g of the shallowwater entropy", "TSRelaxSetEntropyGravity",
