@@ -10,6 +10,7 @@
 #define PETSC_INTERN                 extern
 #define PETSC_EXTERN                 extern
 #define PETSC_STATIC_ARRAY_LENGTH(a) (sizeof(a) / sizeof((a)[0]))
+#define PetscStringize(a)            #a
 #define PetscInt_FMT                 "d"
 #define PetscInt64_FMT               "lld"
 
