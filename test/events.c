@@ -34,6 +34,7 @@ static PetscErrorCode Indicator(PETSC_UNUSED TS ts, PetscReal t, Vec U, TSRelaxI
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* cppcheck-suppress constParameter ; PETSc fixes the signature */
 static PetscErrorCode PostEvent(PETSC_UNUSED TS ts, PetscInt n, PetscInt list[], PetscReal t, Vec U, PETSC_UNUSED PetscBool forward, void *ctx)
 {
   Run *run = (Run *)ctx;

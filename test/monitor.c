@@ -57,8 +57,9 @@ static int Balances(const Rotors *rotors, int n)
 
   for (int i = 0; good && i < n; i++) {
     good = Rows[i].step == i && Rows[i].time == (double)rotors->time[i];
-    if (i) good = good && Rows[i].dt == Rows[i].time - Rows[i - 1].time;
-    if (i) good = good && fabs(Rows[i].entropy - Rows[i - 1].entropy - Rows[i].change - Rows[i].jump) <= (double)ROUNDING(1e-14) * Rows[0].entropy;
+    if (!i) continue;
+    good = good && Rows[i].dt == Rows[i].time - Rows[i - 1].time;
+    good = good && fabs(Rows[i].entropy - Rows[i - 1].entropy - Rows[i].change - Rows[i].jump) <= (double)ROUNDING(1e-14) * Rows[0].entropy;
   }
   return good;
 }
