@@ -158,6 +158,14 @@ static PetscErrorCode FindGamma(RelaxLine *line, const RelaxStep *step, RelaxRoo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The steps that close in on an event are so short that a gamma made of rounding errors would shake the indicator by more than its tolerance. */
+static void Settle(const RelaxLine *line, RelaxRoot *root)
+{
+  const PetscReal r1 = root->residual + (1 - root->gamma) * root->slope;
+
+  if (PetscAbsReal(r1) <= line->wide) *root = (RelaxRoot){PETSC_TRUE, 1, r1, root->slope};
+}
+
 /* Once the rounding errors of earlier steps add up to something that can be measured, gamma pays them back.
    In a step that keeps its time, a change of gamma is an error in the solution, so such a step waits longer. */
 static void Repay(Relax relax, const RelaxStep *step, const Case *c, RelaxRoot *root)
@@ -260,7 +268,8 @@ static PetscErrorCode Decide(TS ts, Relax relax, const RelaxStep *step, Case *c,
     PetscCall(FindGamma(&c->line, step, root));
     keep = (PetscBool)(root->found && IllPosed(relax, step, c, root));
     if (keep) *root = (RelaxRoot){.gamma = 1};
-    if (root->found) Repay(relax, step, c, root);
+    if (root->found && TSRelaxLocatingEvent(ts)) Settle(&c->line, root);
+    else if (root->found) Repay(relax, step, c, root);
   }
   *accept = (PetscBool)!PetscIsInfOrNanReal(root->residual);
   if (*accept && !root->found) {
