@@ -17,10 +17,10 @@ preload=
 case ${SANITIZE:-} in *address*) preload=$("$(petsc --variable=ccompiler)" -print-file-name=libasan.so) ;; esac
 set -- env LD_PRELOAD="$preload" "$python" examples/python/lotka_volterra.py -library "$(realpath "$BUILD/lib/libpetscrelax.so")"
 
-capture 1 "$@" -ts_type rk
-check_above "rk drifts" "$(field "relative entropy change")" 1e-4
+capture 2 "$@" -ts_type rk
+check_above "rk drifts, on two ranks" "$(field "relative entropy change")" 1e-4
 capture 2 "$@"
-check_below "rrk does not, on two ranks" "$(field "relative entropy change")" "$(rounding 1e-14)"
+check_below "rrk does not" "$(field "relative entropy change")" "$(rounding 1e-14)"
 check_near "it ends on time" "$(field time)" 50 0
 check "it reads gamma" holds "$(field "last gamma")" "x != 1 && abs(x - 1) < 0.1"
 check_error "the library's errors reach Python" "is first order" 1 "$@" -ts_rk_type 1fe
