@@ -311,12 +311,18 @@ static PetscErrorCode CheckInterruptions(const Multistep *method, const char opt
 {
   const char *const names[] = {"a second TSSolve()", "a rollback", "a save and a load"};
   PetscReal         distance;
+  PetscMPIInt       ranks;
   Rotor             whole, parts;
 
   PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
   PetscCall(Create(method, DT / 4, options, &whole));
   PetscCall(Steps(whole.ts, 40));
   for (int i = 0; i < 3; i++) {
+    if (i == 2 && ranks > 1 && PetscDefined(USE_DEBUG)) {
+      PetscCall(Skip("saving in parallel", "a debug build of PETSc fails its own checks in TSView(), for every type"));
+      break;
+    }
     PetscCall(Create(method, DT / 4, options, &parts));
     PetscCall(TSSetMaxSteps(parts.ts, i == 1 ? 21 : 20));
     PetscCall(TSSolve(parts.ts, NULL));
