@@ -97,7 +97,7 @@ static PetscErrorCode TestSteadyState(size_t k, const char options[])
   ring.decay     = 1;
   ring.amplitude = ring.mean = ring.entropy == RING_QUADRATIC ? 1e4 / PetscSqrtReal(PETSC_MAX_REAL) / PetscSqrtReal(PETSC_MACHINE_EPSILON) : 0.125;
   Fill(&exact, 0);
-  PetscCall(CheckRun(&ring, 0.25, method->implicit ? 40 : 64, options, &exact, ring.mean * 1e-6, "decay to 0", Kinds[k].name));
+  PetscCall(CheckRun(&ring, 0.125, method->implicit ? 40 : 64, options, &exact, ring.mean * 1e-6, "decay to 0", Kinds[k].name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
