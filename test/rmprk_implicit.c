@@ -69,7 +69,7 @@ static PetscErrorCode TestTelescoped(void)
   other    = grid;
   PetscCall(RefinedCompare(grid, TIGHT, other, TIGHT " -pc_type mg -pc_mg_levels 2", &distance));
   PetscCall(CheckBelow(distance, ROUNDING(1e-11), "multigrid, which evaluates the function on a coarse grid"));
-  PetscCall(RefinedCompare(grid, TIGHT, other, TIGHT " -snes_type nrichardson", &distance));
+  PetscCall(RefinedCompare(grid, TIGHT, other, TIGHT " -snes_type nrichardson -snes_linesearch_type basic -snes_linesearch_damping 0.0625", &distance));
   PetscCall(CheckBelow(distance, ROUNDING(1e-11), "a solver that is not Newton's"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -55,7 +55,8 @@ static PetscErrorCode FindWeights(TSMPRKType type, const Probe *full, Tableau *t
     tableau->group[z] = -1;
     if (!present[z]) continue;
     while (g < tableau->ngroups && !SameRow(s, b, tableau->b[g])) g++;
-    if (g == tableau->ngroups) PetscCall(PetscArraycpy(tableau->b[tableau->ngroups++], b, s));
+    if (g == tableau->ngroups) PetscCall(PetscArraycpy(tableau->b[g], b, s));
+    tableau->ngroups  = PetscMax(tableau->ngroups, g + 1);
     tableau->group[z] = g;
     if (!FindSources(full, &actual, z, tableau->source[z])) tableau->faulty = PETSC_TRUE;
   }
@@ -134,6 +135,7 @@ PetscErrorCode TSRMPRKTableauReset(Tableau *tableau)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* cppcheck-suppress constParameter ; the tap fixes the signature */
 static PetscErrorCode ObserveSlope(TS ts, PETSC_UNUSED PetscReal t, Vec Y, Vec F, void *ctx)
 {
   Tableau *tableau = (Tableau *)ctx;
