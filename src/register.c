@@ -85,7 +85,7 @@ PetscErrorCode TSRelaxInitializePackage(void)
   PetscFunctionBegin;
   Initialized = PETSC_TRUE;
   PetscCall(TSInitializePackage());
-  PetscCall(TSRelaxRegisterBases());
+  PetscCall(TSRelaxWatchBases());
   PetscCall(TSRegister(TSRRK, TSCreate_RRK));
   PetscCall(TSRegister(TSRARKIMEX, TSCreate_RARKIMEX));
   PetscCall(TSRegister(TSRMPRK, TSCreate_RMPRK));

@@ -96,8 +96,8 @@ static PetscErrorCode CheckDAE(const char options[], PetscReal order)
   Outcome coarse = {0}, fine = {0};
 
   PetscFunctionBeginUser;
-  PetscCall(SolveDAE(options, 0.1, NULL, &coarse));
-  PetscCall(SolveDAE(options, 0.05, NULL, &fine));
+  PetscCall(SolveDAE(options, 0.04, NULL, &coarse));
+  PetscCall(SolveDAE(options, 0.02, NULL, &fine));
   PetscCall(CheckAbove(coarse.error / fine.error, PetscPowReal(2, order - 0.25), "a DAE, %s: the ratio of errors", options));
   PetscCall(CheckBelow(fine.drift, ROUNDING(1e-13), "a DAE, %s: drift", options));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -16,9 +16,6 @@ typedef struct {
   Vec      *F;
 } RelaxUpdate;
 
-/* inherit.c */
-PETSC_INTERN PetscErrorCode TSRelaxRegisterBases(void);
-
 /* probe.c */
 PETSC_INTERN PetscErrorCode TSRelaxProbeOrder(TS, Relax, PetscInt *order);
 PETSC_INTERN PetscErrorCode TSRelaxProbeUpdate(TS, Relax, PetscInt order, PetscInt max, RelaxUpdate sums[], PetscInt *n);

@@ -28,13 +28,14 @@ struct _n_Record {
 
 struct _n_RelaxArchive {
   MPI_Comm    comm;
-  PetscViewer viewer; /* while writing */
+  PetscViewer viewer;      /* while writing */
+  PetscBool   remembering; /* while writing to the records */
   Record      records;
 };
 
 PetscBool TSRelaxArchiveLoading(RelaxArchive archive)
 {
-  return (PetscBool)!archive->viewer;
+  return (PetscBool)(!archive->viewer && !archive->remembering);
 }
 
 PetscErrorCode TSRelaxArchiveDestroy(RelaxArchive *archive)
@@ -59,6 +60,17 @@ static PetscErrorCode WriteRecord(RelaxArchive archive, const char key[], Record
 
   PetscFunctionBegin;
   PetscCheck(strlen(key) < KEY_LENGTH, archive->comm, PETSC_ERR_PLIB, "The record's name %s is too long", key);
+  if (archive->remembering) {
+    Record record;
+
+    PetscCall(PetscNew(&record));
+    *record          = (struct _n_Record){.kind = kind, .n = n, .next = archive->records};
+    archive->records = record;
+    PetscCall(PetscStrncpy(record->key, key, sizeof(record->key)));
+    PetscCall(PetscCalloc1((size_t)n * DataSizes[kind] + 1, &record->data));
+    PetscCall(PetscMemcpy(record->data, data, (size_t)n * DataSizes[kind]));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   PetscCall(PetscStrncpy(padded, key, sizeof(padded)));
   PetscCall(PetscViewerBinaryWrite(archive->viewer, padded, KEY_LENGTH, PETSC_CHAR));
   PetscCall(PetscViewerBinaryWrite(archive->viewer, head, 2, PETSC_INT));
@@ -69,7 +81,7 @@ static PetscErrorCode WriteRecord(RelaxArchive archive, const char key[], Record
 /* Writes a block with the records that fill() gives. */
 PetscErrorCode TSRelaxArchiveWrite(TS ts, PetscViewer viewer, PetscErrorCode (*fill)(TS, RelaxArchive))
 {
-  struct _n_RelaxArchive archive = {PetscObjectComm((PetscObject)ts), viewer, NULL};
+  struct _n_RelaxArchive archive = {PetscObjectComm((PetscObject)ts), viewer, PETSC_FALSE, NULL};
   PetscInt               head[]  = {VERSION, (PetscInt)sizeof(PetscReal), (PetscInt)sizeof(PetscScalar)};
   char                   magic[] = MAGIC;
 
@@ -78,6 +90,18 @@ PetscErrorCode TSRelaxArchiveWrite(TS ts, PetscViewer viewer, PetscErrorCode (*f
   PetscCall(PetscViewerBinaryWrite(viewer, head, 3, PETSC_INT));
   PetscCall(fill(ts, &archive));
   PetscCall(WriteRecord(&archive, "", RECORD_END, 0, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The settings of the TS's base type, as if they had been saved and read again. */
+PetscErrorCode TSRelaxArchiveRemember(TS ts, const char base[], RelaxArchive *archive)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscNew(archive));
+  (*archive)->comm        = PetscObjectComm((PetscObject)ts);
+  (*archive)->remembering = PETSC_TRUE;
+  PetscCall(TSRelaxArchiveBase(ts, base, *archive));
+  (*archive)->remembering = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -215,7 +239,7 @@ static PetscErrorCode Numbers(RelaxArchive archive, const char key[], RecordKind
   Record record;
 
   PetscFunctionBegin;
-  if (archive->viewer) PetscCall(WriteRecord(archive, key, kind, n, values));
+  if (!TSRelaxArchiveLoading(archive)) PetscCall(WriteRecord(archive, key, kind, n, values));
   else {
     PetscCall(Require(archive, key, kind, n, n, &record));
     PetscCall(PetscMemcpy(values, record->data, (size_t)n * DataSizes[kind]));
@@ -250,7 +274,7 @@ PetscErrorCode TSRelaxArchiveString(RelaxArchive archive, const char key[], cons
   Record record;
 
   PetscFunctionBegin;
-  if (archive->viewer) PetscCall(WriteRecord(archive, key, RECORD_STRING, (PetscInt)strlen(*text), *text));
+  if (!TSRelaxArchiveLoading(archive)) PetscCall(WriteRecord(archive, key, RECORD_STRING, (PetscInt)strlen(*text), *text));
   else {
     PetscCall(Require(archive, key, RECORD_STRING, 0, PETSC_MAX_PATH_LEN, &record));
     *text = record->data;

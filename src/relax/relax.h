@@ -211,7 +211,8 @@ PETSC_INTERN PetscErrorCode TSRelaxGetAttachment(TS, const char name[], size_t s
 PETSC_INTERN PetscErrorCode TSRelaxGetWork(TS, Relax, PetscInt n, Vec *work[]);
 PETSC_INTERN PetscErrorCode TSRelaxResetRun(Relax);
 
-/* derive.c */
+/* derive.c, inherit.c */
+PETSC_INTERN PetscErrorCode TSRelaxWatchBases(void);
 PETSC_INTERN PetscErrorCode TSRelaxDerive(TS, TSType base, const RelaxMethod *, Relax *);
 
 /* step.c */
@@ -224,6 +225,7 @@ PETSC_INTERN TSRelaxEstimate TSRelaxEstimateInUse(Relax);
 /* archive.c */
 PETSC_INTERN PetscErrorCode TSRelaxArchiveWrite(TS, PetscViewer, PetscErrorCode (*fill)(TS, RelaxArchive));
 PETSC_INTERN PetscErrorCode TSRelaxArchiveRead(TS, PetscViewer, RelaxArchive *);
+PETSC_INTERN PetscErrorCode TSRelaxArchiveRemember(TS, const char base[], RelaxArchive *);
 PETSC_INTERN PetscErrorCode TSRelaxArchiveDestroy(RelaxArchive *);
 PETSC_INTERN PetscBool      TSRelaxArchiveLoading(RelaxArchive);
 PETSC_INTERN PetscInt       TSRelaxArchiveLength(RelaxArchive, const char key[]);
