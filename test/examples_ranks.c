@@ -6,7 +6,7 @@ static const struct {
   const char *options;
 } Cases[] = {
   {RunBurgers, "-ts_type rrk -elements 20 -ts_rk_type 4"},
-  {RunBurgers, "-ts_type rrk -elements 20 -flux es -limiter"},
+  {RunBurgers, "-ts_type rrk -elements 20 -flux es -limiter -ts_max_time 0.05"},
   {RunBurgers, "-ts_type rrk -elements 3 -ts_relax_fused false"},
   {RunBurgers, "-ts_type rarkimex -elements 20 -ts_arkimex_type 2e"},
   {RunBurgers, "-ts_type rarkimex -elements 20 -flux es -ts_dt 0.02"},

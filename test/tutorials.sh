@@ -6,7 +6,7 @@ version=$(petsc --modversion | cut -d. -f1,2)
 for tutorials in "${PETSC_DIR:-/none}/src" "$(petsc --variable=prefix)/share/petsc/examples/src" "/usr/share/petsc/$version/share/petsc/examples/src" ""; do
   if [ -f "$tutorials/ts/tutorials/ex22.c" ]; then break; fi
 done
-[ -n "$tutorials" ] || { skip "the tutorials" "those of PETSc $version are not installed" && exit 0; }
+[ -n "$tutorials" ] || { skip "the tutorials" "missing those of PETSc $version" && exit 0; }
 tutorials=$tutorials/ts/tutorials
 
 sed "s|build/lib|$(realpath "$BUILD/lib")|" petsc-plugin.conf >"$scratch/plugin.conf"
@@ -86,7 +86,7 @@ check_error "a missing symbol" "has no symbol Energy" 1 ./ex40 -options_file plu
 
 fortran=$(petsc --variable=fcompiler)
 if ! petsc_has PETSC_HAVE_FORTRAN && ! petsc_has PETSC_USE_FORTRAN_BINDINGS || ! have "$fortran" || ! "$fortran" --version >/dev/null 2>&1; then
-  skip "ex22f" "no Fortran compiler, or a PETSc without Fortran"
+  skip "ex22f" "missing a Fortran compiler, or PETSc's Fortran interface"
   exit 0
 fi
 # shellcheck disable=SC2046

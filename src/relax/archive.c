@@ -68,7 +68,7 @@ static PetscErrorCode WriteRecord(RelaxArchive archive, const char key[], Record
     archive->records = record;
     PetscCall(PetscStrncpy(record->key, key, sizeof(record->key)));
     PetscCall(PetscCalloc1((size_t)n * DataSizes[kind] + 1, &record->data));
-    PetscCall(PetscMemcpy(record->data, data, (size_t)n * DataSizes[kind]));
+    if (data) PetscCall(PetscMemcpy(record->data, data, (size_t)n * DataSizes[kind]));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(PetscStrncpy(padded, key, sizeof(padded)));

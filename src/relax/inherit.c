@@ -92,7 +92,7 @@ WRAP(7)
 /* Puts the wrappers in place of PETSc's constructors. A change between two plain types behaves as before. */
 PetscErrorCode TSRelaxWatchBases(void)
 {
-  PetscErrorCode (*const wrappers[PETSC_STATIC_ARRAY_LENGTH(Bases)])(TS) = {Create0, Create1, Create2, Create3, Create4, Create5, Create6, Create7};
+  static PetscErrorCode (*const wrappers[PETSC_STATIC_ARRAY_LENGTH(Bases)])(TS) = {Create0, Create1, Create2, Create3, Create4, Create5, Create6, Create7};
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(Bases); i++) {
