@@ -271,6 +271,7 @@ PETSC_INTERN PetscErrorCode TSRelaxProject(TS, Relax, const RelaxLine *, PetscRe
 
 /* quadrature.c, slope.c */
 PETSC_INTERN PetscErrorCode TSRelaxQuadrature(TS, Relax, RelaxStep *);
+PETSC_INTERN PetscErrorCode TSRelaxHasFunctions(TS, PetscBool *rhs, PetscBool *ifunction);
 PETSC_INTERN PetscErrorCode TSRelaxGetMass(TS, Relax, RelaxMass *);
 PETSC_INTERN PetscErrorCode TSRelaxComputeSlope(TS, Relax, PetscReal t, Vec Y, Vec F);
 

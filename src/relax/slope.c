@@ -1,6 +1,22 @@
 /* The slope u' at a given state, however the user wrote the equations: as u' = f, or as G(t, u, u') = M u' - f = 0. */
 #include "relax/relax.h"
 
+/* Which of the two functions the user has given. Either output may be NULL. */
+PetscErrorCode TSRelaxHasFunctions(TS ts, PetscBool *rhs, PetscBool *ifunction)
+{
+  TSRHSFunctionFn *f;
+  TSIFunctionFn   *G;
+  DM               dm;
+
+  PetscFunctionBegin;
+  PetscCall(TSGetDM(ts, &dm));
+  PetscCall(DMTSGetRHSFunction(dm, &f, NULL));
+  PetscCall(DMTSGetIFunction(dm, &G, NULL));
+  if (rhs) *rhs = (PetscBool)(f != NULL);
+  if (ifunction) *ifunction = (PetscBool)(G != NULL);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* M x = (G(t, Y, size x) - G(t, Y, 0)) / size, with size so large that the difference keeps its digits. */
 typedef struct {
   TS        ts;
@@ -126,12 +142,10 @@ static PetscErrorCode ClassifyMass(TS ts, Vec X, Vec G0, Vec ratio, RelaxMass *k
 /* The kind is unknown only where the user's function is not finite. */
 PetscErrorCode TSRelaxGetMass(TS ts, Relax relax, RelaxMass *kind)
 {
-  TSIFunctionFn *ifunction;
-  DM             dm;
+  PetscBool ifunction = PETSC_FALSE;
 
   PetscFunctionBegin;
-  PetscCall(TSGetDM(ts, &dm));
-  PetscCall(DMTSGetIFunction(dm, &ifunction, NULL));
+  PetscCall(TSRelaxHasFunctions(ts, NULL, &ifunction));
   if (ifunction && relax->mass == RELAX_MASS_UNKNOWN) {
     const PetscInt calls = ts->ifuncs;
     Vec           *work;
@@ -149,13 +163,11 @@ PetscErrorCode TSRelaxGetMass(TS ts, Relax relax, RelaxMass *kind)
 
 PetscErrorCode TSRelaxComputeSlope(TS ts, Relax relax, PetscReal t, Vec Y, Vec F)
 {
-  TSIFunctionFn *ifunction;
-  RelaxMass      kind;
-  DM             dm;
+  PetscBool ifunction = PETSC_FALSE;
+  RelaxMass kind;
 
   PetscFunctionBegin;
-  PetscCall(TSGetDM(ts, &dm));
-  PetscCall(DMTSGetIFunction(dm, &ifunction, NULL));
+  PetscCall(TSRelaxHasFunctions(ts, NULL, &ifunction));
   PetscCall(TSRelaxGetMass(ts, relax, &kind));
   PetscCheck(kind != RELAX_MASS_SEMIEXPLICIT && kind != RELAX_MASS_SINGULAR, PetscObjectComm((PetscObject)ts), PETSC_ERR_SUP,
              "The quadrature estimate needs u' at any state, which a DAE does not give. Use -ts_relax_estimate conserve, or the stage estimate of rarkimex");

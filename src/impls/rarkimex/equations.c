@@ -1,25 +1,13 @@
 /* Which equations ARKIMEX integrates as the user wrote them. For others it says nothing, and relaxation would lend a wrong answer a right entropy. */
 #include "impls/rarkimex/rarkimex.h"
 
-static PetscErrorCode HasRHS(TS ts, PetscBool *has)
-{
-  TSRHSFunctionFn *function;
-  DM               dm;
-
-  PetscFunctionBegin;
-  PetscCall(TSGetDM(ts, &dm));
-  PetscCall(DMTSGetRHSFunction(dm, &function, NULL));
-  *has = (PetscBool)(function != NULL);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* Whether the first slope is the last one of the step before, and not an evaluation. */
 PetscErrorCode TSRelaxARKIMEXCarriesSlope(TS ts, const RARKIMEX *ark, PetscBool *carries)
 {
   PetscBool rhs = PETSC_FALSE;
 
   PetscFunctionBegin;
-  PetscCall(HasRHS(ts, &rhs));
+  PetscCall(TSRelaxHasFunctions(ts, &rhs, NULL));
   *carries = (PetscBool)(ark->explicitfirst && (ts->equation_type >= TS_EQ_IMPLICIT || (TS_RELAX_ARKIMEX_SOLVES_FIRST_SLOPE && !rhs)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -35,7 +23,7 @@ PetscErrorCode TSRelaxARKIMEXCheckEquations(TS ts, Relax relax, RARKIMEX *ark)
   PetscCall(TSRelaxARKIMEXIsFastSlow(ts, &split));
   PetscCheck(!split, comm, PETSC_ERR_SUP, "ARKIMEX's fast-slow split cannot be relaxed. Drop -ts_arkimex_fastslowsplit, or use -ts_relax_mode none");
   PetscCall(TSARKIMEXGetFullyImplicit(ts, &implicit));
-  PetscCall(HasRHS(ts, &rhs));
+  PetscCall(TSRelaxHasFunctions(ts, &rhs, NULL));
   if (implicit || !rhs) PetscFunctionReturn(PETSC_SUCCESS);
   if (ts->equation_type >= TS_EQ_IMPLICIT) {
     PetscCheck(dae, comm, PETSC_ERR_SUP,

@@ -103,11 +103,10 @@ static PetscErrorCode ListTerms(TS ts, RARKIMEX *ark, RelaxStep *step)
 {
   const RelaxUpdate *part = ark->part;
   const PetscInt     s    = part[IMPLICIT].n;
-  PetscBool          implicit, carries;
-  TSIFunctionFn     *ifunction;
+  PetscBool          implicit, carries, ifunction;
 
   PetscFunctionBegin;
-  PetscCall(DMTSGetIFunction(ts->dm, &ifunction, NULL));
+  PetscCall(TSRelaxHasFunctions(ts, NULL, &ifunction));
   PetscCall(TSARKIMEXGetFullyImplicit(ts, &implicit));
   PetscCall(TSRelaxARKIMEXCarriesSlope(ts, ark, &carries));
   step->perstage = implicit || ts->equation_type >= TS_EQ_IMPLICIT ? 1 : ark->nparts;

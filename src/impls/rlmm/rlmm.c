@@ -93,15 +93,12 @@ static PetscErrorCode TSView_RLMM(TS ts, PetscViewer viewer)
 
 static PetscErrorCode CheckEquations(TS ts, const LMMMethod *method)
 {
-  MPI_Comm       comm = PetscObjectComm((PetscObject)ts);
-  TSIFunctionFn *ifunction;
-  Vec            velocity = ts->vec_dot;
-  PetscBool      transient;
-  DM             dm;
+  MPI_Comm  comm     = PetscObjectComm((PetscObject)ts);
+  Vec       velocity = ts->vec_dot;
+  PetscBool transient, ifunction;
 
   PetscFunctionBegin;
-  PetscCall(TSGetDM(ts, &dm));
-  PetscCall(DMTSGetIFunction(dm, &ifunction, NULL));
+  PetscCall(TSRelaxHasFunctions(ts, NULL, &ifunction));
   PetscCall(TSHasTransientVariable(ts, &transient));
   PetscCheck(!velocity, comm, PETSC_ERR_SUP, "TSRLMM does not solve second-order equations. Write them as a first-order system");
   PetscCheck(!ifunction || TSRLMMIsImplicit(method), comm, PETSC_ERR_ARG_INCOMP,

@@ -11,18 +11,6 @@ PetscErrorCode TSRMPRKGetData(TS ts, RMPRK **rmprk)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode HasIFunction(TS ts, PetscBool *implicit)
-{
-  TSIFunctionFn *function;
-  DM             dm;
-
-  PetscFunctionBegin;
-  PetscCall(TSGetDM(ts, &dm));
-  PetscCall(DMTSGetIFunction(dm, &function, NULL));
-  *implicit = (PetscBool)(function != NULL);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode ChooseScheme(TS ts, const RMPRK *rmprk, PetscBool implicit, TSRMPRKScheme *scheme)
 {
   const RMPRKSettings *settings = rmprk->settings;
@@ -99,7 +87,7 @@ static PetscErrorCode SetUp(TS ts)
   rmprk = (RMPRK *)relax->data;
   PetscCall(Reset_RMPRK(ts, relax));
   PetscCall(ResetBase(ts));
-  PetscCall(HasIFunction(ts, &implicit));
+  PetscCall(TSRelaxHasFunctions(ts, NULL, &implicit));
   PetscCall(ChooseScheme(ts, rmprk, implicit, &scheme));
   rmprk->split = ts->use_splitrhsfunction;
   if (scheme == TS_RMPRK_SCHEME_TABLEAU) PetscCall(TSRMPRKTableauSetUp(ts, (PetscBool)(relax->mode != TS_RELAX_MODE_NONE), rmprk->mprk.setup, &rmprk->tableau));
@@ -131,7 +119,7 @@ PetscErrorCode TSRMPRKRefresh(TS ts, Relax relax)
   PetscBool implicit = PETSC_FALSE;
 
   PetscFunctionBegin;
-  PetscCall(HasIFunction(ts, &implicit));
+  PetscCall(TSRelaxHasFunctions(ts, NULL, &implicit));
   if (!IsCurrent(ts, relax, implicit)) PetscUseTypeMethod(ts, setup);
   if (rmprk->scheme == TS_RMPRK_SCHEME_MULTILEVEL && !(TSRelaxLocatingEvent(ts) && rmprk->multilevel.levels.nlevels))
     PetscCall(TSRMPRKMultilevelUpdate(ts, &rmprk->multilevel, TSRelaxWantedStep(ts, relax)));
