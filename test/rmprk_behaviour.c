@@ -88,6 +88,10 @@ static PetscErrorCode TestInterruptions(const Scheme *scheme, const char file[])
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(names); k++) {
     Refined grid = scheme->grid;
 
+    if (k == 4 && PetscGlobalSize > 1 && PetscDefined(USE_DEBUG)) {
+      PetscCall(Skip("saving in parallel", "a debug build of PETSc fails its own checks in TSView(), for every type"));
+      break;
+    }
     PetscCall(RefinedCreate(&grid, "%s -ts_max_time 1", scheme->options));
     PetscCall(Advance(grid.ts, 3));
     if (k == 0 || k == 3) {
