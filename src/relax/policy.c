@@ -234,7 +234,7 @@ static PetscErrorCode Explain(Relax relax, const RelaxStep *step, const Case *c,
                             PetscIsInfOrNanReal(c->eta) ? "at the start of the step" : "at a stage or at the end of the step"));
   } else
     PetscCall(PetscSNPrintf(relax->failure, sizeof(relax->failure),
-                            "no gamma in [%g, %g] for a step of size %g, which changes the entropy by %g where the %s estimate is %g. Check that the "
+                            "no gamma in [%g, %g] for a step of size %g, which changes the entropy by %.3g where the %s estimate is %.3g. Check that the "
                             "equations keep this entropy, take smaller steps, or see -ts_relax_gamma_bounds and -ts_relax_on_failure",
                             (double)step->lower, (double)step->upper, (double)step->h, (double)c->change, TSRelaxEstimates[step->estimate], (double)c->line.e));
   PetscFunctionReturn(PETSC_SUCCESS);
