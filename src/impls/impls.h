@@ -27,3 +27,16 @@ static inline PetscReal TSRelaxCarryProduction(PetscReal start, PetscReal end, P
 
   return start <= 0 && end <= 0 ? PetscMin(production, 0) : production;
 }
+
+/* Saves the slope start + theta (end - start), and leaves the base's vectors as interpolation needs them. */
+static inline PetscErrorCode TSRelaxSaveCarriedSlope(TS ts, Relax relax, RelaxArchive archive, const char key[], Vec start, Vec end, PetscReal theta)
+{
+  Vec *work;
+
+  PetscFunctionBegin;
+  PetscCall(TSRelaxGetWork(ts, relax, 1, &work));
+  PetscCall(VecCopy(end, work[0]));
+  PetscCall(TSRelaxEntropyStretch(&relax->entropy, theta, start, work[0]));
+  PetscCall(TSRelaxArchiveVec(archive, key, work[0]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -95,7 +95,7 @@ static PetscErrorCode TSView_Relax(TS ts, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckSensitivities(TS ts, Relax relax, const char kind[])
+PetscErrorCode TSRelaxCheckSensitivities(TS ts, Relax relax, const char kind[])
 {
   PetscFunctionBegin;
   PetscCheck(TSRelaxPassesThrough(relax) && !relax->altered, PetscObjectComm((PetscObject)ts), PETSC_ERR_SUP,
@@ -111,7 +111,7 @@ static PetscErrorCode TSAdjointSetUp_Relax(TS ts)
 
   PetscFunctionBegin;
   PetscCall(TSRelaxGet(ts, &relax));
-  PetscCall(CheckSensitivities(ts, relax, "Adjoint"));
+  PetscCall(TSRelaxCheckSensitivities(ts, relax, "Adjoint"));
   if (relax->base.adjointsetup) PetscCall(relax->base.adjointsetup(ts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -122,7 +122,7 @@ static PetscErrorCode TSAdjointStep_Relax(TS ts)
 
   PetscFunctionBegin;
   PetscCall(TSRelaxGet(ts, &relax));
-  PetscCall(CheckSensitivities(ts, relax, "Adjoint"));
+  PetscCall(TSRelaxCheckSensitivities(ts, relax, "Adjoint"));
   PetscCall(relax->base.adjointstep(ts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -133,7 +133,7 @@ static PetscErrorCode TSForwardSetUp_Relax(TS ts)
 
   PetscFunctionBegin;
   PetscCall(TSRelaxGet(ts, &relax));
-  PetscCall(CheckSensitivities(ts, relax, "Forward"));
+  PetscCall(TSRelaxCheckSensitivities(ts, relax, "Forward"));
   if (relax->base.forwardsetup) PetscCall(relax->base.forwardsetup(ts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -213,9 +213,11 @@ PETSC_INTERN PetscErrorCode TSRelaxResetRun(Relax);
 
 /* derive.c, inherit.c */
 PETSC_INTERN PetscErrorCode TSRelaxWatchBases(void);
+PETSC_INTERN PetscErrorCode TSRelaxCheckSensitivities(TS, Relax, const char kind[]);
 PETSC_INTERN PetscErrorCode TSRelaxDerive(TS, TSType base, const RelaxMethod *, Relax *);
 
 /* step.c */
+PETSC_INTERN PetscErrorCode  TSRelaxRefuseFirstOrder(TS, Relax, PetscBool first);
 PETSC_INTERN PetscErrorCode  TSStep_Relax(TS);
 PETSC_INTERN PetscErrorCode  TSRelaxSaveOld(TS, Relax, RelaxStep *);
 PETSC_INTERN PetscErrorCode  TSRelaxStepBase(TS, Relax, RelaxStep *);

@@ -13,6 +13,14 @@ TSRelaxEstimate TSRelaxEstimateInUse(Relax relax)
   return relax->scheme.stages ? TS_RELAX_ESTIMATE_STAGES : TS_RELAX_ESTIMATE_QUADRATURE;
 }
 
+PetscErrorCode TSRelaxRefuseFirstOrder(TS ts, Relax relax, PetscBool first)
+{
+  PetscFunctionBegin;
+  PetscCheck(!first, PetscObjectComm((PetscObject)ts), PETSC_ERR_SUP,
+             "%s is first order, and so has no gamma near 1. Choose a method of order 2 or more, or run it with -ts_relax_mode none", relax->scheme.name);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SaveIntegral(TS ts, Relax relax)
 {
   PetscFunctionBegin;
@@ -30,9 +38,7 @@ static PetscErrorCode Prepare(TS ts, Relax relax)
   PetscFunctionBegin;
   PetscCheck(ts->time_step > 0 && !PetscIsInfOrNanReal(ts->time_step), comm, PETSC_ERR_ARG_OUTOFRANGE,
              "A relaxed method needs a positive time step, not %g. Set one with TSSetTimeStep()", (double)ts->time_step);
-  PetscCheck(!ts->forward_solve, comm, PETSC_ERR_SUP,
-             "Forward sensitivities of a relaxed method are not supported: the base method's would ignore gamma, and give a wrong gradient. Use "
-             "-ts_relax_mode none for the whole run, or the plain type");
+  if (ts->forward_solve) PetscCall(TSRelaxCheckSensitivities(ts, relax, "Forward"));
   if (relax->mode != TS_RELAX_MODE_NONE) {
     PetscCall(TSRelaxRequireEntropy(ts, relax));
     PetscCall(TSRelaxDistributeWeights(ts, relax, ts->vec_sol));
@@ -43,8 +49,7 @@ static PetscErrorCode Prepare(TS ts, Relax relax)
   PetscCall(SaveIntegral(ts, relax));
   if (relax->mode == TS_RELAX_MODE_NONE) PetscFunctionReturn(PETSC_SUCCESS);
   estimate = TSRelaxEstimateInUse(relax);
-  PetscCheck(relax->scheme.order >= 2, comm, PETSC_ERR_SUP,
-             "%s is first order, and so has no gamma near 1. Choose a method of order 2 or more, or run it with -ts_relax_mode none", relax->scheme.name);
+  PetscCall(TSRelaxRefuseFirstOrder(ts, relax, (PetscBool)(relax->scheme.order < 2)));
   PetscCheck(estimate == TS_RELAX_ESTIMATE_CONSERVE || TSRelaxEntropyHasGradient(&relax->entropy), comm, PETSC_ERR_ARG_INCOMP,
              "The %s estimate needs the entropy's gradient. Give one to TSRelaxSetEntropy(), or use -ts_relax_estimate conserve", TSRelaxEstimates[estimate]);
   PetscCheck(relax->mode != TS_RELAX_MODE_PROJECTION || TSRelaxEntropyHasGradient(&relax->entropy), comm, PETSC_ERR_ARG_INCOMP,

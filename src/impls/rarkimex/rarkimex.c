@@ -131,6 +131,7 @@ static PetscErrorCode ListTerms(TS ts, RARKIMEX *ark, RelaxStep *step)
 static PetscErrorCode Attempt_RARKIMEX(TS ts, Relax relax, RelaxStep *step)
 {
   RARKIMEX      *ark = (RARKIMEX *)relax->data;
+  PetscReal      tolerance;
   PetscErrorCode ierr;
 
   PetscFunctionBegin;
@@ -144,9 +145,8 @@ static PetscErrorCode Attempt_RARKIMEX(TS ts, Relax relax, RelaxStep *step)
   if (ts->reason < 0) PetscFunctionReturn(PETSC_SUCCESS);
   ark->started = (PetscBool)(ark->start != step->t);
   /* A registered tableau may claim more than it has. The stage times carry the rounding error of t. */
-  PetscCheck(PetscAbsReal(2 * ark->moment - 1) <= PetscRealConstant(1e-4) + 256 * PETSC_MACHINE_EPSILON * PetscAbsReal(ark->start) / ark->h,
-             PetscObjectComm((PetscObject)ts), PETSC_ERR_SUP,
-             "%s is first order, and so has no gamma near 1. Choose a method of order 2 or more, or run it with -ts_relax_mode none", relax->scheme.name);
+  tolerance = PetscRealConstant(1e-4) + 256 * PETSC_MACHINE_EPSILON * PetscAbsReal(ark->start) / ark->h;
+  PetscCall(TSRelaxRefuseFirstOrder(ts, relax, (PetscBool) !(PetscAbsReal(2 * ark->moment - 1) <= tolerance)));
   if (step->estimate == TS_RELAX_ESTIMATE_STAGES) PetscCall(ListTerms(ts, ark, step));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -194,7 +194,6 @@ static PetscErrorCode Accept_RARKIMEX(TS ts, Relax relax, const RelaxStep *step)
 static PetscErrorCode History_RARKIMEX(TS ts, Relax relax, RelaxArchive archive)
 {
   RARKIMEX *ark = (RARKIMEX *)relax->data;
-  Vec      *work;
 
   PetscFunctionBegin;
   if (TSRelaxArchiveLoading(archive)) {
@@ -210,10 +209,7 @@ static PetscErrorCode History_RARKIMEX(TS ts, Relax relax, RelaxArchive archive)
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (!ark->pending || !relax->entropy.path) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(TSRelaxGetWork(ts, relax, 1, &work));
-  PetscCall(VecCopy(ark->held[2], work[0]));
-  PetscCall(TSRelaxEntropyStretch(&relax->entropy, ark->stretch, ark->held[1], work[0]));
-  PetscCall(TSRelaxArchiveVec(archive, "arkimex slope", work[0]));
+  PetscCall(TSRelaxSaveCarriedSlope(ts, relax, archive, "arkimex slope", ark->held[1], ark->held[2], ark->stretch));
   if (ark->known[1]) PetscCall(TSRelaxArchiveReals(archive, "arkimex production", 1, &ark->next));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

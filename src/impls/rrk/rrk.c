@@ -34,12 +34,11 @@ static PetscErrorCode Reset_RRK(PETSC_UNUSED TS ts, Relax relax)
 
 static PetscErrorCode Prepare_RRK(TS ts, Relax relax)
 {
-  RRK             *rrk = (RRK *)relax->data;
-  const PetscReal *c;
-  PetscReal        bc = 0;
-  PetscBool        multirate;
-  TSRKType         type;
-  Vec             *Y;
+  RRK      *rrk = (RRK *)relax->data;
+  PetscReal bc  = 0;
+  PetscBool multirate;
+  TSRKType  type;
+  Vec      *Y;
 
   PetscFunctionBegin;
   PetscCall(TSGetStages(ts, NULL, &Y));
@@ -52,7 +51,7 @@ static PetscErrorCode Prepare_RRK(TS ts, Relax relax)
   PetscCall(PetscObjectReference((PetscObject)Y[0]));
   rrk->Y     = Y;
   rrk->first = Y[0];
-  PetscCall(TSRKGetTableau(ts, &rrk->s, &rrk->A, &rrk->b, &c, NULL, NULL, NULL, &rrk->fsal));
+  PetscCall(TSRKGetTableau(ts, &rrk->s, &rrk->A, &rrk->b, NULL, NULL, NULL, NULL, &rrk->fsal));
   PetscCall(TSRKGetOrder(ts, &relax->scheme.order));
   PetscCall(TSRKGetType(ts, &type));
   PetscCall(PetscSNPrintf(relax->scheme.name, sizeof(relax->scheme.name), "The Runge-Kutta method %s", type));
@@ -183,7 +182,6 @@ static PetscErrorCode Accept_RRK(PETSC_UNUSED TS ts, Relax relax, const RelaxSte
 static PetscErrorCode History_RRK(TS ts, Relax relax, RelaxArchive archive)
 {
   RRK *rrk = (RRK *)relax->data;
-  Vec *work;
 
   PetscFunctionBegin;
   if (TSRelaxArchiveLoading(archive)) {
@@ -195,10 +193,7 @@ static PetscErrorCode History_RRK(TS ts, Relax relax, RelaxArchive archive)
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (!rrk->pending || !relax->entropy.path || !CanCarry(relax, rrk)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(TSRelaxGetWork(ts, relax, 1, &work));
-  PetscCall(VecCopy(rrk->F[rrk->s - 1], work[0]));
-  PetscCall(TSRelaxEntropyStretch(&relax->entropy, relax->last.gamma, rrk->F[0], work[0]));
-  PetscCall(TSRelaxArchiveVec(archive, "rk slope", work[0]));
+  PetscCall(TSRelaxSaveCarriedSlope(ts, relax, archive, "rk slope", rrk->F[0], rrk->F[rrk->s - 1], relax->last.gamma));
   if (rrk->generation) PetscCall(TSRelaxArchiveReals(archive, "rk production", 1, &rrk->production));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
