@@ -1,11 +1,11 @@
-/* Relaxation methods for PETSc's time steppers. docs/reference.md describes every name in this file. */
+/* Relaxation methods for PETSc's time steppers. */
 #ifndef PETSCRELAX_H
 #define PETSCRELAX_H
 
 #include <petscts.h>
 
 #define PETSCRELAX_VERSION_MAJOR    0
-#define PETSCRELAX_VERSION_MINOR    1
+#define PETSCRELAX_VERSION_MINOR    2
 #define PETSCRELAX_VERSION_SUBMINOR 0
 #define PETSCRELAX_VERSION_GE(major, minor, subminor) \
   (PETSCRELAX_VERSION_MAJOR * 1000000 + PETSCRELAX_VERSION_MINOR * 1000 + PETSCRELAX_VERSION_SUBMINOR >= (major)*1000000 + (minor)*1000 + (subminor))
@@ -41,6 +41,8 @@
 . `TS_RELAX_MODE_PROJECTION` - move from u + d along the entropy's gradient, which loses linear invariants
 - `TS_RELAX_MODE_NONE`       - nothing
 
+  Level: beginner
+
 .seealso: `TSRelaxSetMode()`
 E*/
 typedef enum {
@@ -60,6 +62,8 @@ PETSCRELAX_EXTERN const char *const TSRelaxModes[];
 . `TS_RELAX_ESTIMATE_QUADRATURE` - Gauss quadrature of eta'(y) f(y) on dense output
 - `TS_RELAX_ESTIMATE_CONSERVE`   - no change
 
+  Level: intermediate
+
 .seealso: `TSRelaxSetEstimate()`
 E*/
 typedef enum {
@@ -78,6 +82,8 @@ PETSCRELAX_EXTERN const char *const TSRelaxEstimates[];
 . `TS_RELAX_ON_FAILURE_RETRY` - retry with half the step
 . `TS_RELAX_ON_FAILURE_KEEP`  - keep it, unless its entropy is not finite
 - `TS_RELAX_ON_FAILURE_ERROR` - diverge at once
+
+  Level: intermediate
 
 .seealso: `TSRelaxSetOnFailure()`
 E*/
@@ -102,6 +108,8 @@ PETSCRELAX_EXTERN const char *const TSRelaxOnFailures[];
 . `TS_RELAX_COUNTER_GUARDED`     - estimates that had the wrong sign, and were replaced
 - `TS_RELAX_COUNTER_EVALUATIONS` - evaluations of the residual r(gamma)
 
+  Level: intermediate
+
 .seealso: `TSRelaxGetCounter()`
 E*/
 typedef enum {
@@ -124,6 +132,8 @@ typedef enum {
 . `TS_RELAX_SIMD_AVX2`    - AVX2 with FMA
 - `TS_RELAX_SIMD_AVX512`  - AVX-512
 
+  Level: advanced
+
 .seealso: `TSRelaxSetSIMD()`
 E*/
 typedef enum {
@@ -134,6 +144,20 @@ typedef enum {
 } TSRelaxSIMD;
 PETSCRELAX_EXTERN const char *const TSRelaxSIMDs[];
 
+/*J
+  TSRelaxEntropyType - The name of an entropy
+
+  Values:
++ `TSRELAXENTROPYQUADRATIC`    - |u|^2 / 2
+. `TSRELAXENTROPYEXP`          - exp u
+. `TSRELAXENTROPYBOLTZMANN`    - u log u, for u >= 0
+. `TSRELAXENTROPYSHALLOWWATER` - |m|^2 / 2h + g h^2 / 2, for the height h and 1 or 2 components of momentum m
+- `TSRELAXENTROPYEULER`        - -rho (log p - kappa log rho) / (kappa - 1), for the density, 1 to 3 components of momentum, and the total energy
+
+  Level: beginner
+
+.seealso: `TSRelaxSetEntropyType()`, `TSRelaxEntropyRegister()`
+J*/
 typedef const char *TSRelaxEntropyType;
 #define TSRELAXENTROPYQUADRATIC    "quadratic"
 #define TSRELAXENTROPYEXP          "exp"
@@ -141,10 +165,41 @@ typedef const char *TSRelaxEntropyType;
 #define TSRELAXENTROPYSHALLOWWATER "shallowwater"
 #define TSRELAXENTROPYEULER        "euler"
 
-/* The entropy of U. Collective: every rank returns the same number, and NaN for a state outside the domain. */
+/*S
+  TSRelaxEntropyFn - The entropy of a whole vector
+
+  Collective
+
+  Calling Sequence:
++ ts  - the time stepper
+. U   - the state
+. eta - returns the same number on every rank, and NaN for a state outside the domain
+- ctx - the user's context
+
+  Level: beginner
+
+.seealso: `TSRelaxSetEntropy()`, `TSRelaxGradientFn`
+S*/
 typedef PetscErrorCode TSRelaxEntropyFn(TS ts, Vec U, PetscReal *eta, void *ctx);
 
-/* G_i = d eta / d u_i. For complex scalars, the G with which a small change d changes eta by Re(G^H d). */
+/*S
+  TSRelaxGradientFn - The gradient of a `TSRelaxEntropyFn`
+
+  Collective
+
+  Calling Sequence:
++ ts  - the time stepper
+. U   - the state
+. G   - returns G_i = d eta / d u_i
+- ctx - the user's context
+
+  Level: beginner
+
+  Note:
+  For complex scalars it is the G with which a small change d changes eta by Re(G^H d).
+
+.seealso: `TSRelaxSetEntropy()`, `TSRelaxEntropyFn`
+S*/
 typedef PetscErrorCode TSRelaxGradientFn(TS ts, Vec U, Vec G, void *ctx);
 
 /*S
@@ -161,8 +216,10 @@ typedef PetscErrorCode TSRelaxGradientFn(TS ts, Vec U, Vec G, void *ctx);
 . gradient - returns their derivatives, laid out as `u`
 - ctx      - the user's context
 
+  Level: beginner
+
   Note:
-  The library applies the weights and adds up.
+  The library applies the weights and adds up. With finite elements under `TSRelaxSetEntropyFromDM()`, the points are those of their quadrature.
 
 .seealso: `TSRelaxSetPointwiseEntropy()`
 S*/
@@ -183,6 +240,10 @@ PETSCRELAX_EXTERN PetscErrorCode TSRelaxSetEntropyWeights(TS, Vec);
 PETSCRELAX_EXTERN PetscErrorCode TSRelaxGetEntropyWeights(TS, Vec *);
 PETSCRELAX_EXTERN PetscErrorCode TSRelaxSetEntropyComponentWeights(TS, PetscInt, const PetscReal[]);
 PETSCRELAX_EXTERN PetscErrorCode TSRelaxGetEntropyComponentWeights(TS, PetscInt *, const PetscReal *[]);
+PETSCRELAX_EXTERN PetscErrorCode TSRelaxSetEntropyFromDM(TS, PetscBool);
+PETSCRELAX_EXTERN PetscErrorCode TSRelaxGetEntropyFromDM(TS, PetscBool *);
+PETSCRELAX_EXTERN PetscErrorCode TSRelaxSetEntropyComponents(TS, PetscInt);
+PETSCRELAX_EXTERN PetscErrorCode TSRelaxGetEntropyComponents(TS, PetscInt *);
 PETSCRELAX_EXTERN PetscErrorCode TSRelaxSetEntropyType(TS, TSRelaxEntropyType);
 PETSCRELAX_EXTERN PetscErrorCode TSRelaxGetEntropyType(TS, TSRelaxEntropyType *);
 PETSCRELAX_EXTERN PetscErrorCode TSRelaxEntropyRegister(const char[], PetscErrorCode (*)(TS));
@@ -219,7 +280,10 @@ PETSCRELAX_EXTERN PetscErrorCode TSRelaxGetEntropyChange(TS, PetscReal *);
 PETSCRELAX_EXTERN PetscErrorCode TSRelaxGetCounter(TS, TSRelaxCounter, PetscInt *);
 PETSCRELAX_EXTERN PetscErrorCode TSRelaxGetFailureMessage(TS, const char *[]);
 
+#include <petscrelaxadjoint.h>
+#include <petscrelaxinvariants.h>
 #include <petscrelaxlmm.h>
 #include <petscrelaxmprk.h>
+#include <petscrelaxsummary.h>
 
 #endif

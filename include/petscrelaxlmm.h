@@ -1,4 +1,4 @@
-/* The relaxed multistep methods, which docs/multistep.md describes. petscrelax.h includes this file. */
+/* The relaxed multistep methods, which docs/methods.md describes. petscrelax.h includes this file. */
 #ifndef PETSCRELAXLMM_H
 #define PETSCRELAXLMM_H
 
@@ -6,6 +6,8 @@
 
 /*J
   TSRLMMType - The name of a linear multistep method
+
+  Level: beginner
 
   Note:
   A name that ends in "as" is the polynomial form of Arevalo and Soderlind. The Adams and EDC methods have no other form.
@@ -47,6 +49,8 @@ typedef const char *TSRLMMType;
 . `TS_RLMM_OLD_VALUES_LAST`    - the latest state
 . `TS_RLMM_OLD_VALUES_ALPHA`   - nu is the method's own alpha
 - `TS_RLMM_OLD_VALUES_WEIGHTS` - nu is from `TSRLMMSetOldWeights()`
+
+  Level: advanced
 
 .seealso: `TSRLMMSetOldValues()`
 E*/

@@ -1,11 +1,20 @@
-/* The relaxed multirate methods. petscrelax.h includes this file, and docs/multirate.md describes it. */
+/* The relaxed multirate methods. petscrelax.h includes this file, and docs/methods.md describes it. */
 #ifndef PETSCRELAXMPRK_H
 #define PETSCRELAXMPRK_H
 
 #include <petscrelax.h>
 #include <petscdmdatypes.h>
 
-/* The finest level may take up to 2^(TS_RMPRK_MAX_LEVELS - 1) substeps in a step, so a ratio above 2 allows fewer levels. */
+/*MC
+  TS_RMPRK_MAX_LEVELS - The most levels that the multilevel scheme takes
+
+  Level: advanced
+
+  Note:
+  The finest level may take up to 2^(`TS_RMPRK_MAX_LEVELS` - 1) substeps in a step, so a ratio above 2 allows fewer levels.
+
+.seealso: `TSRMPRK`, `TSRMPRKSetLevelIS()`, `TSRMPRKSetRatio()`
+M*/
 #define TS_RMPRK_MAX_LEVELS 20
 
 /*E
@@ -15,6 +24,8 @@
 + `TS_RMPRK_SCHEME_AUTO`       - a tableau if the application has given PETSc's splits and nothing that only the multilevel scheme can use
 . `TS_RMPRK_SCHEME_TABLEAU`    - `TSMPRK`, with the tableau of `TSMPRKSetType()`
 - `TS_RMPRK_SCHEME_MULTILEVEL` - Heun's method on any number of levels, with one implicit stage if there is an IFunction
+
+  Level: intermediate
 
 .seealso: `TSRMPRKSetScheme()`
 E*/
@@ -31,6 +42,8 @@ PETSCRELAX_EXTERN const char *const TSRMPRKSchemes[];
   Values:
 + `TS_RMPRK_IMPLICIT_ASTABLE` - second order, with the stability function (2 + z) / (2 - z)
 - `TS_RMPRK_IMPLICIT_LSTABLE` - first order, with 1 / (1 - z); it needs `TS_RELAX_MODE_NONE`
+
+  Level: intermediate
 
 .seealso: `TSRMPRKSetImplicitType()`
 E*/
@@ -54,6 +67,8 @@ PETSCRELAX_EXTERN const char *const TSRMPRKImplicitTypes[];
 . F      - a global vector that returns the right-hand side at those points; its other entries are neither read nor kept
 - ctx    - the user's context
 
+  Level: intermediate
+
 .seealso: `TSRMPRKSetRHSFunction()`
 S*/
 typedef PetscErrorCode TSRMPRKRHSFunctionFn(TS ts, PetscReal t, Vec U, PetscInt n, const PetscInt points[], Vec F, void *ctx);
@@ -69,6 +84,8 @@ typedef PetscErrorCode TSRMPRKRHSFunctionFn(TS ts, PetscReal t, Vec U, PetscInt 
 . u    - the state with its ghost points, as from `DMDAVecGetArray()`
 . f    - returns the right-hand side in the box, as from `DMDAVecGetArray()`
 - ctx  - the user's context
+
+  Level: intermediate
 
 .seealso: `TSRMPRKSetRHSFunctionLocal()`
 S*/

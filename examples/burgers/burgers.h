@@ -18,15 +18,33 @@ typedef struct {
   PetscReal coarsest, finest;
 } BurgersMesh;
 
+typedef enum {
+  BURGERS_PULSE,
+  BURGERS_WAVE,
+  BURGERS_BOX
+} BurgersStart;
+
 typedef struct {
-  TS          ts;
-  DM          dm;
-  Vec         Q;       /* the solution */
-  Vec         weights; /* of the quadrature */
-  BurgersMesh mesh;
-  PetscInt    begin, end; /* this rank's elements */
-  PetscReal  *scale;      /* 2 / h for each of them */
-  PetscBool   dissipative;
+  PetscInt   violations;             /* the pairs of an element and a step that gained more entropy than flowed in, on all ranks */
+  PetscBool  list;                   /* each is printed */
+  PetscReal *before, *inflow, *work; /* for each element */
+} BurgersAudit;
+
+typedef struct {
+  TS           ts;
+  DM           dm;
+  Vec          Q;       /* the solution */
+  Vec          weights; /* of the quadrature */
+  BurgersMesh  mesh;
+  PetscInt     begin, end; /* this rank's elements */
+  PetscReal   *scale;      /* 2 / h for each of them */
+  PetscBool    dissipative;
+  BurgersStart start;
+
+  /* Local inequalities */
+  VecScatter   halo; /* fetches the nodes on both sides of this rank's elements */
+  Vec          outside;
+  BurgersAudit audit;
 
   /* The IMEX split */
   PetscBool     central; /* L has no dissipation at the faces */
@@ -58,6 +76,11 @@ PetscErrorCode BurgersFreeze(TS ts);
 PetscErrorCode BurgersExplicitPart(TS ts, PetscReal t, Vec Q, Vec R, void *ctx);
 PetscErrorCode BurgersImplicitPart(TS ts, PetscReal t, Vec Q, Vec Qdot, Vec F, void *ctx);
 PetscErrorCode BurgersImplicitJacobian(TS ts, PetscReal t, Vec Q, Vec Qdot, PetscReal shift, Mat A, Mat P, void *ctx);
+/* The numerical entropy flux into each element */
+TSRelaxInflowFn BurgersInflow;
+
+/* audit.c. Counts violations from now on. With list, it prints the time, the place and the excess of each. */
+PetscErrorCode BurgersStartAudit(Burgers *burgers, PetscBool list);
 
 /* limiter.c */
 PetscErrorCode BurgersLimit(TS ts);

@@ -137,6 +137,55 @@ PetscErrorCode BurgersImplicitPart(PETSC_UNUSED TS ts, PETSC_UNUSED PetscReal t,
   return Evaluate((Burgers *)ctx, PETSC_TRUE, Q, Qdot, F);
 }
 
+/* Tadmor's entropy flux: the mean of q times the flux, less the mean of the potential q^3 / 6 */
+static inline PetscReal EntropyFlux(PetscBool dissipative, PetscScalar a, PetscScalar b)
+{
+  return PetscRealPart((a + b) * FaceFlux(dissipative, a, b) / 2 - (a * a * a + b * b * b) * ((PetscReal)1 / 12));
+}
+
+/* outside holds the nodes before and after the n elements. */
+static inline void InflowRun(PetscBool dissipative, PetscInt n, const PetscScalar *PETSC_RESTRICT q, const PetscScalar outside[2],
+                             PetscReal *PETSC_RESTRICT inflow)
+{
+  inflow[0] = EntropyFlux(dissipative, outside[0], q[0]);
+  for (PetscInt e = 1; e < n; e++) inflow[e] = EntropyFlux(dissipative, q[BURGERS_NODES * e - 1], q[BURGERS_NODES * e]);
+  for (PetscInt e = 0; e < n - 1; e++) inflow[e] -= inflow[e + 1];
+  inflow[n - 1] -= EntropyFlux(dissipative, q[BURGERS_NODES * n - 1], outside[1]);
+}
+
+/* The inflow needs two nodes from the neighbours. DMGlobalToLocal() would copy the whole state for them. */
+static PetscErrorCode CreateHalo(Burgers *burgers)
+{
+  const PetscInt size    = BURGERS_NODES * burgers->mesh.elements,
+                 nodes[] = {(BURGERS_NODES * burgers->begin + size - 1) % size, BURGERS_NODES * burgers->end % size};
+  IS is;
+
+  PetscFunctionBeginUser;
+  PetscCall(ISCreateGeneral(PETSC_COMM_SELF, 2, nodes, PETSC_COPY_VALUES, &is));
+  PetscCall(VecCreateSeq(PETSC_COMM_SELF, 2, &burgers->outside));
+  PetscCall(VecScatterCreate(burgers->Q, is, burgers->outside, NULL, &burgers->halo));
+  PetscCall(ISDestroy(&is));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BurgersInflow(PETSC_UNUSED TS ts, PETSC_UNUSED PetscReal t, Vec Q, PetscReal inflow[], void *ctx)
+{
+  Burgers           *burgers = (Burgers *)ctx;
+  const PetscScalar *q, *outside;
+
+  PetscFunctionBeginUser;
+  if (!burgers->halo) PetscCall(CreateHalo(burgers));
+  PetscCall(VecScatterBegin(burgers->halo, Q, burgers->outside, INSERT_VALUES, SCATTER_FORWARD));
+  PetscCall(VecScatterEnd(burgers->halo, Q, burgers->outside, INSERT_VALUES, SCATTER_FORWARD));
+  PetscCall(VecGetArrayRead(Q, &q));
+  PetscCall(VecGetArrayRead(burgers->outside, &outside));
+  if (burgers->dissipative) InflowRun(PETSC_TRUE, burgers->end - burgers->begin, q, outside, inflow);
+  else InflowRun(PETSC_FALSE, burgers->end - burgers->begin, q, outside, inflow);
+  PetscCall(VecRestoreArrayRead(burgers->outside, &outside));
+  PetscCall(VecRestoreArrayRead(Q, &q));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode BurgersFreeze(TS ts)
 {
   Burgers *burgers;

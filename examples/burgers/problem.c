@@ -11,6 +11,12 @@ typedef enum {
   MULTIRATE
 } Form;
 
+enum {
+  LOCAL_NONE,
+  LOCAL_FLUX,
+  LOCAL_STAGE
+};
+
 /* The form decides the partition and the defaults, so it has to be known before TSSetFromOptions(). */
 static PetscErrorCode GetForm(Form *form)
 {
@@ -28,7 +34,14 @@ static PetscErrorCode GetForm(Form *form)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Q = 1 + exp(-10 x^2) at the nodes */
+/* The state at x, in an element with this centre */
+static PetscReal InitialValue(BurgersStart start, PetscReal x, PetscReal centre)
+{
+  if (start == BURGERS_PULSE) return 1 + PetscExpReal(-10 * PetscSqr(x));
+  if (start == BURGERS_WAVE) return 1 + PetscSinReal(PETSC_PI * x) / 2;
+  return 2 * centre > -1 && centre < 0 ? PetscRealConstant(1.5) : PetscRealConstant(0.5);
+}
+
 static PetscErrorCode SetInitialState(const Burgers *burgers, Vec Q)
 {
   const PetscReal nodes[] = {-1, -1 / BURGERS_SQRT5, 1 / BURGERS_SQRT5, 1};
@@ -40,7 +53,7 @@ static PetscErrorCode SetInitialState(const Burgers *burgers, Vec Q)
     PetscReal left, h;
 
     (void)BurgersMeshLocate(&burgers->mesh, e, &left, &h);
-    for (PetscInt i = 0; i < BURGERS_NODES; i++) q[e][i] = 1 + PetscExpReal(-10 * PetscSqr(left + h * (1 + nodes[i]) / 2));
+    for (PetscInt i = 0; i < BURGERS_NODES; i++) q[e][i] = InitialValue(burgers->start, left + h * (1 + nodes[i]) / 2, left + h / 2);
   }
   PetscCall(DMDAVecRestoreArray(burgers->dm, Q, &q));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -127,19 +140,22 @@ static PetscErrorCode SetEquation(Burgers *burgers, Form form)
 
 PetscErrorCode BurgersCreate(MPI_Comm comm, Burgers **created)
 {
-  const char *const fluxes[] = {"ec", "es"};
-  PetscInt          flux     = 0;
-  PetscBool         limiter = PETSC_FALSE, central = PETSC_FALSE;
-  BurgersMesh       mesh;
-  Burgers          *burgers;
-  Form              form = WHOLE;
-  TSAdapt           adapt;
-  DM                dm;
-  TS                ts;
+  const char *const fluxes[] = {"ec", "es"}, *const starts[] = {"pulse", "wave", "box"}, *const locals[] = {"none", "flux", "stage"};
+  PetscInt    flux = 0, start = BURGERS_PULSE, local = LOCAL_NONE;
+  PetscBool   limiter = PETSC_FALSE, central = PETSC_FALSE;
+  BurgersMesh mesh;
+  Burgers    *burgers;
+  Form        form = WHOLE;
+  TSAdapt     adapt;
+  DM          dm;
+  TS          ts;
 
   PetscFunctionBeginUser;
   PetscOptionsBegin(comm, NULL, "Burgers example: the scheme", NULL);
   PetscCall(PetscOptionsEList("-flux", "Entropy conservative or entropy stable (dissipative)", NULL, fluxes, 2, fluxes[flux], &flux, NULL));
+  PetscCall(
+    PetscOptionsEList("-initial", "1 + exp(-10 x^2), 1 + sin(pi x) / 2, or 1.5 on (-0.5, 0) and 0.5 elsewhere", NULL, starts, 3, starts[start], &start, NULL));
+  PetscCall(PetscOptionsEList("-local", "The form of an entropy inequality in each element, for rrk", NULL, locals, 3, locals[local], &local, NULL));
   PetscCall(PetscOptionsBool("-central_split", "Under IMEX, give the implicit part a central flux, not a dissipative one", NULL, central, &central, NULL));
   PetscCall(PetscOptionsBool("-limiter", "Apply a minmod limiter after each step", NULL, limiter, &limiter, NULL));
   PetscOptionsEnd();
@@ -148,7 +164,7 @@ PetscErrorCode BurgersCreate(MPI_Comm comm, Burgers **created)
   PetscCall(BurgersMeshCreateDM(comm, &mesh, (PetscBool)(form == MULTIRATE), &dm));
   PetscCall(TSCreate(comm, &ts));
   PetscCall(PetscNew(&burgers));
-  *burgers = (Burgers){.ts = ts, .dm = dm, .mesh = mesh, .dissipative = (PetscBool)flux, .central = central};
+  *burgers = (Burgers){.ts = ts, .dm = dm, .mesh = mesh, .dissipative = (PetscBool)flux, .start = (BurgersStart)start, .central = central};
   *created = burgers;
   PetscCall(SetGeometry(burgers));
   PetscCall(DMCreateGlobalVector(dm, &burgers->Q));
@@ -163,6 +179,7 @@ PetscErrorCode BurgersCreate(MPI_Comm comm, Burgers **created)
 
   /* This is all that relaxation needs. Other types ignore it. */
   PetscCall(TSRelaxSetQuadraticEntropy(ts, burgers->weights));
+  if (local != LOCAL_NONE) PetscCall(TSRelaxSetLocalEntropy(ts, BURGERS_NODES, local == LOCAL_FLUX ? BurgersInflow : NULL, burgers));
 
   PetscCall(TSSetType(ts, TSRRK));
   PetscCall(TSSetMaxTime(ts, PetscRealConstant(0.2)));
@@ -182,8 +199,11 @@ PetscErrorCode BurgersDestroy(Burgers **burgers)
   PetscCall(VecDestroy(&(*burgers)->Q));
   PetscCall(VecDestroy(&(*burgers)->weights));
   PetscCall(VecDestroy(&(*burgers)->frozen));
+  PetscCall(VecDestroy(&(*burgers)->outside));
+  PetscCall(VecScatterDestroy(&(*burgers)->halo));
   PetscCall(DMDestroy(&(*burgers)->dm));
   PetscCall(PetscFree((*burgers)->scale));
+  PetscCall(PetscFree3((*burgers)->audit.before, (*burgers)->audit.inflow, (*burgers)->audit.work));
   PetscCall(PetscFree(*burgers));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

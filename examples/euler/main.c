@@ -15,8 +15,8 @@ static PetscErrorCode Totals(TS ts, Vec U, PetscReal totals[4])
 
 int main(int argc, char **argv)
 {
-  const char *const names[]   = {"mass", "momentum", "energy", "entropy"};
-  PetscInt          cells     = 100, steps;
+  const char *const names[] = {"mass", "momentum", "energy", "entropy"};
+  PetscInt          cells = 100, local = 0, steps, unmet;
   PetscBool         showerror = PETSC_FALSE;
   PetscReal         before[4], after[4], t, error;
   TS                ts;
@@ -29,9 +29,13 @@ int main(int argc, char **argv)
   PetscOptionsBegin(PETSC_COMM_WORLD, NULL, "Euler example", NULL);
   PetscCall(PetscOptionsInt("-cells", "Grid points", NULL, cells, &cells, NULL));
   PetscCall(PetscOptionsBool("-error", "Print the L2 error of the density at the end", NULL, showerror, &showerror, NULL));
+  PetscCall(
+    PetscOptionsInt("-local", "Hold an entropy inequality in each run of so many points, such as 10; 0 for the global balance", NULL, local, &local, NULL));
   PetscOptionsEnd();
 
   PetscCall(EulerCreateTS(PETSC_COMM_WORLD, cells, &ts));
+  /* The flux conserves the entropy, so the stage form is the flux form. */
+  PetscCall(TSRelaxSetLocalEntropy(ts, 3 * local, NULL, NULL));
   PetscCall(TSSetType(ts, TSRRK));
   PetscCall(TSGetAdapt(ts, &adapt));
   PetscCall(TSAdaptSetType(adapt, TSADAPTNONE));
@@ -49,6 +53,8 @@ int main(int argc, char **argv)
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "time: %.15g\nsteps: %" PetscInt_FMT "\n", (double)t, steps));
   for (int i = 0; i < 4; i++)
     PetscCall(PetscPrintf(PETSC_COMM_WORLD, "relative %s change: %.3e\n", names[i], (double)((after[i] - before[i]) / PetscAbsReal(before[i]))));
+  PetscCall(TSRelaxGetLocalViolations(ts, &unmet, NULL));
+  if (local) PetscCall(PetscPrintf(PETSC_COMM_WORLD, "unmet cells: %" PetscInt_FMT "\n", unmet));
   if (showerror) {
     PetscCall(EulerError(ts, t, U, &error));
     PetscCall(PetscPrintf(PETSC_COMM_WORLD, "error: %.6e\n", (double)error));

@@ -224,14 +224,12 @@ static PetscErrorCode ChooseMethod(MimeticProblem *problem)
 {
   const PetscBool sixth     = (PetscBool)(problem->grid.order == 6);
   const PetscReal courant[] = {1, sixth ? 0.5 : PetscRealConstant(1.15), PetscRealConstant(0.1)}, T[] = {1, 100, PetscRealConstant(0.1)};
-  char            type[64] = TSRRK;
-  TS              ts       = problem->ts;
+  TS              ts = problem->ts;
   TSAdapt         adapt;
 
   PetscFunctionBeginUser;
   PetscCall(MimeticRegisterTableaux());
-  PetscCall(PetscOptionsGetString(NULL, NULL, "-ts_type", type, sizeof(type), NULL)); /* now, as a later change of type would forget the tableau */
-  PetscCall(TSSetType(ts, type));
+  PetscCall(TSSetType(ts, TSRRK));
   PetscCall(TSRKSetType(ts, sixth ? MIMETIC_VERNER6 : TSRK4));
   PetscCall(TSGetAdapt(ts, &adapt));
   PetscCall(TSAdaptSetType(adapt, TSADAPTNONE));

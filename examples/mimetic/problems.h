@@ -1,4 +1,4 @@
-/* The problems of Srinivasan, Corbino and Castillo, "Implementation of mimetic relaxation Runge Kutta methods". See docs/results-mimetic.md. */
+/* The problems of Srinivasan, Corbino and Castillo, "Implementation of mimetic relaxation Runge Kutta methods". See examples/mimetic/README.md. */
 #pragma once
 
 #include "operators.h"

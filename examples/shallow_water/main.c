@@ -15,9 +15,8 @@ static PetscErrorCode Totals(TS ts, Vec U, PetscReal totals[4])
 
 int main(int argc, char **argv)
 {
-  const char *const names[]  = {"mass", "x momentum", "y momentum", "entropy"};
-  char              type[64] = TSRRK;
-  ShallowWater      problem  = {.cells = 64, .gravity = 9.81, .dissipation = 0};
+  const char *const names[] = {"mass", "x momentum", "y momentum", "entropy"};
+  ShallowWater      problem = {.cells = 64, .gravity = 9.81, .dissipation = 0};
   PetscReal         before[4], after[4], t;
   PetscInt          steps;
   TS                ts;
@@ -33,8 +32,7 @@ int main(int argc, char **argv)
   PetscOptionsEnd();
 
   PetscCall(ShallowWaterCreateTS(PETSC_COMM_WORLD, &problem, &ts));
-  PetscCall(PetscOptionsGetString(NULL, NULL, "-ts_type", type, sizeof(type), NULL)); /* now, as a later change of type would forget the tableau */
-  PetscCall(TSSetType(ts, type));
+  PetscCall(TSSetType(ts, TSRRK));
   PetscCall(TSRKSetType(ts, TSRK4));
   PetscCall(TSSetFromOptions(ts));
 

@@ -1,3 +1,4 @@
+/* The three-point flux, its initial state, and a ripple for other problems. */
 #include "cheap.h"
 
 #define WAVELENGTH 4000 /* cells, at most; a longer grid has more waves, so that a step does the same at every size */
@@ -5,16 +6,8 @@
 typedef struct {
   PetscInt    n;
   PetscMPIInt left, right; /* the neighbouring ranks, or MPI_PROC_NULL on one rank */
-  PetscReal  *factor;      /* -1 / (6 w_i), or NULL for cells of width 1 */
+  PetscReal  *factor;      /* -1 / (6 w_i), in the same block, or NULL for cells of width 1 */
 } Cheap;
-
-static PetscErrorCode CheapDestroy(TSRelaxDestroyArg arg)
-{
-  Cheap *cheap = (Cheap *)TSRelaxDestroyTarget(arg);
-
-  PetscCall(PetscFree(cheap->factor));
-  return PetscFree(cheap);
-}
 
 /* The difference of the fluxes (a^2 + a b + b^2) / 6 on both sides of a cell, times 6. */
 static inline PetscScalar Difference(PetscScalar left, PetscScalar centre, PetscScalar right)
@@ -70,7 +63,7 @@ static PetscErrorCode SetWidths(TS ts, Vec U, Cheap *cheap)
   Vec          W;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(cheap->n, &cheap->factor));
+  cheap->factor = (PetscReal *)(cheap + 1);
   PetscCall(VecDuplicate(U, &W));
   PetscCall(VecGetOwnershipRange(W, &first, NULL));
   PetscCall(VecGetArray(W, &w));
@@ -92,7 +85,7 @@ PetscErrorCode CheapCreateTS(PetscInt N, const void *ctx, TS *ts)
   PetscContainer container;
   PetscMPIInt    rank, size;
   PetscScalar   *u;
-  PetscInt       first;
+  PetscInt       first, n;
   TSAdapt        adapt;
   Cheap         *cheap;
   Vec            U;
@@ -101,13 +94,12 @@ PetscErrorCode CheapCreateTS(PetscInt N, const void *ctx, TS *ts)
   PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
   PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &size));
   PetscCheck(N >= 2 * size, PETSC_COMM_WORLD, PETSC_ERR_ARG_SIZ, "Each rank needs two cells");
-  PetscCall(PetscNew(&cheap));
-  cheap->left  = size > 1 ? (rank + size - 1) % size : MPI_PROC_NULL;
-  cheap->right = size > 1 ? (rank + 1) % size : MPI_PROC_NULL;
   PetscCall(VecCreate(PETSC_COMM_WORLD, &U));
   PetscCall(VecSetSizes(U, PETSC_DECIDE, N));
   PetscCall(VecSetType(U, VECSTANDARD));
-  PetscCall(VecGetLocalSize(U, &cheap->n));
+  PetscCall(VecGetLocalSize(U, &n));
+  PetscCall(PetscMalloc(sizeof(*cheap) + (ctx ? (size_t)n * sizeof(PetscReal) : 0), &cheap));
+  *cheap = (Cheap){n, size > 1 ? (rank + size - 1) % size : MPI_PROC_NULL, size > 1 ? (rank + 1) % size : MPI_PROC_NULL, NULL};
   PetscCall(VecGetOwnershipRange(U, &first, NULL));
 
   /* A long wave, and a short one so that every step's gamma differs from 1 by more than rounding. */
@@ -122,7 +114,7 @@ PetscErrorCode CheapCreateTS(PetscInt N, const void *ctx, TS *ts)
   PetscCall(TSCreate(PETSC_COMM_WORLD, ts));
   PetscCall(PetscContainerCreate(PETSC_COMM_SELF, &container));
   PetscCall(PetscContainerSetPointer(container, cheap));
-  PetscCall(PetscContainerSetCtxDestroy(container, CheapDestroy));
+  PetscCall(TSRelaxContainerFreesPointer(container));
   PetscCall(PetscObjectCompose((PetscObject)*ts, "Cheap", (PetscObject)container));
   PetscCall(PetscContainerDestroy(&container));
   PetscCall(TSSetApplicationContext(*ts, cheap));
@@ -136,5 +128,21 @@ PetscErrorCode CheapCreateTS(PetscInt N, const void *ctx, TS *ts)
   PetscCall(TSGetAdapt(*ts, &adapt));
   PetscCall(TSAdaptSetType(adapt, TSADAPTNONE));
   PetscCall(TSSetFromOptions(*ts));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode Roughen(TS ts)
+{
+  Vec          U;
+  PetscScalar *u;
+  PetscInt     first, last, bs;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetSolution(ts, &U));
+  PetscCall(VecGetOwnershipRange(U, &first, &last));
+  PetscCall(VecGetBlockSize(U, &bs));
+  PetscCall(VecGetArray(U, &u));
+  for (PetscInt i = first; i < last; i++) u[i - first] *= 1 + PetscSinReal(PETSC_PI * (PetscReal)(i / bs % 16) / 8) / 20;
+  PetscCall(VecRestoreArray(U, &u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

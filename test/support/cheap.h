@@ -5,3 +5,5 @@
 
 /* The cells have equal widths and the entropy has no weights, unless ctx is given. The TS takes fixed steps unless the options name an adaptor. */
 PetscErrorCode CheapCreateTS(PetscInt N, const void *ctx, TS *ts);
+/* Adds a ripple to the solution of any TS. On a fine grid a smooth one needs no gamma, which would flatter relaxation. */
+PetscErrorCode Roughen(TS ts);

@@ -1,8 +1,10 @@
 #include "check.h"
+#include <unistd.h>
 
 static PetscOptions options;
 static char         message[2048];
 static int          depth;
+static FILE        *uncaptured;
 
 PetscErrorCode TestBegin(int *argc, char ***argv)
 {
@@ -55,6 +57,13 @@ PetscErrorCode Check(int condition, const char format[], ...)
   return PetscPrintf(PETSC_COMM_WORLD, "%sok - %s\n", passed ? "" : "not ", text);
 }
 
+int Unmet(const char condition[])
+{
+  (void)printf("# false on rank %d: %s\n", PetscGlobalRank, condition);
+  (void)fflush(stdout);
+  return 0;
+}
+
 PetscErrorCode CheckBelow(PetscReal value, PetscReal bound, const char format[], ...)
 {
   char text[1024];
@@ -69,6 +78,14 @@ PetscErrorCode CheckAbove(PetscReal value, PetscReal bound, const char format[],
 
   FORMAT(text, format);
   return Check(PetscAbsReal(value) >= bound, "%s: %.3g beyond %.3g", text, (double)value, (double)bound);
+}
+
+PetscErrorCode CheckAtLeast(PetscReal value, PetscReal bound, const char format[], ...)
+{
+  char text[1024];
+
+  FORMAT(text, format);
+  return Check(value >= bound, "%s: %.3g, at least %.3g", text, (double)value, (double)bound);
 }
 
 PetscErrorCode CheckNear(PetscReal value, PetscReal expected, PetscReal tolerance, const char format[], ...)
@@ -91,10 +108,20 @@ static PetscErrorCode Record(PETSC_UNUSED MPI_Comm comm, PETSC_UNUSED int line, 
   return code;
 }
 
+/* A debug build keeps a stack of calls, and an error that is caught leaves its frames there. */
+static int *StackDepth(void)
+{
+#if defined(PETSC_USE_DEBUG) && !defined(PETSC_HAVE_THREADSAFETY)
+  return &petscstack.currentsize;
+#else
+  return &depth;
+#endif
+}
+
 PetscErrorCode CatchBegin(void)
 {
   message[0] = 0;
-  depth      = TSRelaxStackDepth();
+  depth      = *StackDepth();
   return PetscPushErrorHandler(Record, NULL);
 }
 
@@ -102,9 +129,39 @@ PetscErrorCode CatchEnd(PetscErrorCode ierr, const char text[], const char descr
 {
   const int named = ierr && strstr(message, text);
 
-  TSRelaxStackUnwind(depth);
+  *StackDepth() = depth;
   PetscCall(PetscPopErrorHandler());
   return Check(named, "%s%s%s", description, named ? "" : ierr ? "; the message was: " : "; there was no error", named ? "" : message);
+}
+
+PetscErrorCode ScratchFile(char name[], size_t size)
+{
+  const char *directory = getenv("TMPDIR");
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscSNPrintf(name, size, "%s/petscrelax-XXXXXX", directory ? directory : "/tmp"));
+  if (PetscGlobalRank == 0) {
+    const int file = mkstemp(name);
+
+    PetscCheck(file >= 0, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "Cannot make %s", name);
+    (void)close(file);
+  }
+  PetscCallMPI(MPI_Bcast(name, (PetscMPIInt)size, MPI_CHAR, 0, PETSC_COMM_WORLD));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CaptureStderrBegin(const char file[])
+{
+  uncaptured = PETSC_STDERR;
+  return PetscFOpen(PETSC_COMM_WORLD, file, "w", &PETSC_STDERR);
+}
+
+PetscErrorCode CaptureStderrEnd(void)
+{
+  FILE *const captured = PETSC_STDERR;
+
+  PETSC_STDERR = uncaptured;
+  return PetscFClose(PETSC_COMM_WORLD, captured);
 }
 
 PetscErrorCode Distance(Vec X, Vec Y, PetscReal *distance)

@@ -1,7 +1,8 @@
 /* Checks for C tests. Each is collective over PETSC_COMM_WORLD, passes only if it does on all ranks, and prints one line of TAP. */
 #pragma once
 
-#include "compat.h"
+#include "getters.h"
+#include "versions.h"
 #include <petscrelax.h>
 
 /* A bound that is stated for double precision, in the precision of this build. */
@@ -14,9 +15,13 @@ PetscErrorCode TestEnd(void);
 PetscErrorCode SetOptions(const char format[], ...) PETSC_ATTRIBUTE_FORMAT(1, 2);
 
 PetscErrorCode Check(int condition, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
-/* |value| <= bound; |value| >= bound; |value - expected| <= tolerance |expected|. NaN fails all three. */
+/* One of several conditions in a Check(), joined by &&. If it is false, the output says so. */
+#define THAT(condition) ((condition) ? 1 : Unmet(#condition))
+int Unmet(const char condition[]);
+/* |value| <= bound; |value| >= bound; value >= bound, as for an order; |value - expected| <= tolerance |expected|. NaN fails all four. */
 PetscErrorCode CheckBelow(PetscReal value, PetscReal bound, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
 PetscErrorCode CheckAbove(PetscReal value, PetscReal bound, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
+PetscErrorCode CheckAtLeast(PetscReal value, PetscReal bound, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
 PetscErrorCode CheckNear(PetscReal value, PetscReal expected, PetscReal tolerance, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(4, 5);
 PetscErrorCode Skip(const char description[], const char reason[]);
 
@@ -28,6 +33,24 @@ PetscErrorCode Skip(const char description[], const char reason[]);
   } while (0)
 PetscErrorCode CatchBegin(void);
 PetscErrorCode CatchEnd(PetscErrorCode ierr, const char text[], const char description[]);
+
+/* A running maximum or minimum that stays NaN once it has met one. PetscMax() and PetscMin() drop it. */
+static inline void KeepMax(PetscReal *most, PetscReal x)
+{
+  if (x > *most || PetscIsNanReal(x)) *most = x;
+}
+
+static inline void KeepMin(PetscReal *least, PetscReal x)
+{
+  if (x < *least || PetscIsNanReal(x)) *least = x;
+}
+
+/* Makes an empty file in TMPDIR, which the caller removes. All ranks get its name. */
+PetscErrorCode ScratchFile(char name[], size_t size);
+
+/* Between these, what is printed on PETSC_STDERR goes to the file. */
+PetscErrorCode CaptureStderrBegin(const char file[]);
+PetscErrorCode CaptureStderrEnd(void);
 
 /* The largest entry of |X - Y|. */
 PetscErrorCode Distance(Vec X, Vec Y, PetscReal *distance);

@@ -75,10 +75,13 @@ compile() {
 }
 compile_linked() { compile "$@" -Iinclude -L"$BUILD/lib" -lpetscrelax -Wl,-rpath,"$(realpath "$BUILD/lib")"; }
 
-# figure NAME TABLE [OPTIONS]: draws $BUILD/figures/NAME.png with test/papers/figure.py
+# figure NAME TABLE [OPTIONS]: draws $BUILD/figures/NAME.png with validation/support/figure.py
 figure() {
   image=$BUILD/figures/$1.png table=$2
   shift 2
   mkdir -p "$BUILD/figures"
-  check "drew $image" "$(python_with matplotlib)" "$root/test/papers/figure.py" "$table" "$image" "$@"
+  check "drew $image" "$(python_with matplotlib)" "$root/validation/support/figure.py" "$table" "$image" "$@"
 }
+
+# expected TABLE KEY [COLUMN]: that number, or the first, in the row of test/data/TABLE.txt
+expected() { awk -F ': ' -v key="$2" -v column="${3:-1}" '$1 == key { split($2, value, " "); print value[column] }' "test/data/$1.txt"; }

@@ -1,28 +1,18 @@
-/* The experiments of the two multirate papers, with the papers' values and those of an independent implementation. */
+/* The experiments of the two multirate papers, with the papers' values and those of validation/reference. */
 #pragma once
 
-#include "check.h"
-
-/* Kang and Constantinescu (2022), Table 4: errors of the plain, the relaxed and the IDT method. The paper's mesh is another one. */
-typedef struct {
-  const char *flux;
-  PetscReal   dt, paper[3], reference[3];
-} GradedRow;
+#include "expected.h"
 
 #define GRADED_ROWS 5 /* for each flux */
-extern const GradedRow   GradedTable[2][GRADED_ROWS];
-extern const char *const GradedModes[3];
 
-/* Checks the first rows for a flux, in all modes or relaxed alone, against RK4 with the step exact. errors returns those of whole TSSolve() runs. */
-PetscErrorCode GradedCheck(const GradedRow table[], PetscInt rows, PetscBool allmodes, PetscReal exact, PetscReal errors[][3]);
+/* Kang and Constantinescu (2022), Table 4, on our mesh: the first rows for a flux, in all modes or relaxed alone, against RK4 with the step exact. */
+PetscErrorCode GradedCheck(const char flux[], PetscInt rows, PetscBool allmodes, PetscReal exact);
 
 /* Constantinescu (2022), Figure 2 */
 typedef struct {
   const char *name, *options;
-  PetscBool   stable;    /* in the paper, */
-  PetscReal   lost;      /* with this change of mass */
-  PetscReal   largest;   /* max |u| in the independent implementation, */
-  PetscReal   tolerance; /* given to this many digits */
+  PetscBool   stable; /* in the paper, */
+  PetscReal   lost;   /* with this change of mass */
 } StabilityCase;
 
 #define STABILITY_CASES 6

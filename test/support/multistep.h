@@ -1,4 +1,4 @@
-/* Runs of the ODE example's problems under TSRLMM. */
+/* The methods of TSRLMM, with their numbers of steps and their orders. */
 #pragma once
 
 #include "solve.h"
@@ -8,15 +8,12 @@ typedef struct {
   PetscInt    k, order;
 } Multistep;
 
-/* Every method, and then a name of NULL. */
-extern const Multistep Multisteps[];
-
-/* Sets the options, and solves from exact starting values or from none. starts, which may be NULL, returns the number of Runge-Kutta steps. */
-PetscErrorCode SolveMultistep(const char problem[], const char method[], PetscReal dt, PetscBool exactstart, const char options[], Outcome *outcome,
-                              PetscInt *starts);
-
-/* The order from the steps dt and dt / 2. */
-PetscErrorCode MultistepOrder(const char problem[], const char method[], PetscReal dt, PetscBool exactstart, const char options[], PetscReal *order);
+/* Ends with a name of NULL. */
+static const Multistep Multisteps[] = {
+  {"adams2", 2, 2},     {"adams3", 3, 3},     {"adams4", 4, 4}, {"nystrom2", 2, 2}, {"nystrom3", 3, 3}, {"nystrom4", 4, 4}, {"nystrom2as", 2, 2},
+  {"nystrom3as", 3, 3}, {"nystrom4as", 4, 4}, {"ebdf2", 2, 2},  {"ebdf3", 3, 3},    {"ebdf4", 4, 4},    {"ebdf2as", 2, 2},  {"ebdf3as", 3, 3},
+  {"ebdf4as", 4, 4},    {"edc22", 3, 3},      {"edc23", 4, 4},  {"edc33", 4, 4},    {"ssp32", 3, 2},    {"ssp43", 4, 3},    {"ssp32as", 3, 2},
+  {"ssp43as", 4, 3},    {"bdf2", 2, 2},       {"bdf3", 3, 3},   {"bdf4", 4, 4},     {NULL, 0, 0}};
 
 static inline PetscBool IsNystrom(const Multistep *method)
 {
@@ -27,6 +24,3 @@ static inline PetscBool IsBDF(const Multistep *method)
 {
   return (PetscBool)(method->name[0] == 'b');
 }
-
-#define TIGHT_SNES " -snes_rtol 1e-13 -snes_stol 1e-13 -snes_atol 1e-12 -snes_fd -pc_type redundant"
-#define STEPOVER   " -ts_exact_final_time stepover"

@@ -172,7 +172,7 @@ static PetscErrorCode OnZone(PETSC_UNUSED TS ts, PetscReal t, Vec U, Vec F, void
 static PetscErrorCode Stiff(TS ts, PetscReal t, Vec U, Vec Udot, Vec F, void *ctx)
 {
   PetscFunctionBeginUser;
-  PetscCall(Evaluate((Refined *)ctx, ts->dm, STIFF, t, U, -1, NULL, F));
+  PetscCall(Evaluate((Refined *)ctx, DMOf(ts), STIFF, t, U, -1, NULL, F));
   PetscCall(VecAXPY(F, 1, Udot));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

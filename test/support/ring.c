@@ -1,19 +1,5 @@
 #include "ring.h"
 
-const RingMethod RingMethods[] = {
-  {"-ts_type rrk -ts_rk_type 4", PETSC_FALSE},
-  {"-ts_type rrk -ts_rk_type 3bs", PETSC_FALSE},
-  {"-ts_type rarkimex -ts_arkimex_type 2e", PETSC_TRUE},
-  {"-ts_type rarkimex -ts_arkimex_type 3", PETSC_TRUE},
-  {"-ts_type relax -ts_relax_base_type ssp", PETSC_FALSE},
-  {"-ts_type relax -ts_relax_base_type rosw", PETSC_TRUE},
-  {"-ts_type rlmm -ts_rlmm_type adams3", PETSC_FALSE},
-  {"-ts_type rlmm -ts_rlmm_type ssp43", PETSC_FALSE},
-  {"-ts_type rlmm -ts_rlmm_type bdf2", PETSC_TRUE},
-  {"-ts_type rmprk -ts_mprk_type 2a22", PETSC_FALSE},
-  {NULL, PETSC_FALSE},
-};
-
 enum {
   START,
   WEIGHT,
@@ -249,13 +235,13 @@ static PetscErrorCode Audit(TS ts, PetscInt step, PetscReal time, Vec U, void *c
     ring->size     = size;
     run->forwards  = PETSC_TRUE;
     run->imbalance = run->rise = run->drift = run->mass = 0;
-  } else { /* PetscMax() returns its first argument if that is NaN */
-    ring->size     = PetscMax(size, ring->size);
-    run->forwards  = (PetscBool)(run->forwards && time > run->time);
-    run->imbalance = PetscMax(PetscAbsReal(eta - run->eta - change / Scale(ring)) / ring->size, run->imbalance);
-    run->rise      = PetscMax((eta - run->eta) / ring->size, run->rise);
-    run->drift     = PetscMax(PetscAbsReal(eta - ring->start[0]) / ring->size, run->drift);
-    run->mass      = PetscMax(PetscAbsReal(mass - ring->start[1]) / total, run->mass);
+  } else {
+    KeepMax(&ring->size, size);
+    run->forwards = (PetscBool)(run->forwards && time > run->time);
+    KeepMax(&run->imbalance, PetscAbsReal(eta - run->eta - change / Scale(ring)) / ring->size);
+    KeepMax(&run->rise, (eta - run->eta) / ring->size);
+    KeepMax(&run->drift, PetscAbsReal(eta - ring->start[0]) / ring->size);
+    KeepMax(&run->mass, PetscAbsReal(mass - ring->start[1]) / total);
   }
   run->steps = step;
   run->time  = time;
@@ -411,10 +397,10 @@ PetscErrorCode RingSolveTS(Ring *ring, TS ts)
 
   PetscFunctionBeginUser;
   PetscCall(TSSolve(ts, NULL));
-  PetscCall(Gather(ring, ts->vec_sol, u));
-  run->intact = (PetscBool)(ts->ptime == run->time);
+  PetscCall(Gather(ring, SolutionOf(ts), u));
+  run->intact = (PetscBool)(TimeOf(ts) == run->time);
   for (PetscInt i = 0; i < ring->n; i++) run->intact = (PetscBool)(run->intact && u[i] == run->u[i]);
-  run->reason = ts->reason;
+  run->reason = ReasonOf(ts);
   for (size_t c = 0; c < PETSC_STATIC_ARRAY_LENGTH(run->counter); c++) PetscCall(TSRelaxGetCounter(ts, (TSRelaxCounter)c, &run->counter[c]));
   PetscCall(TSRelaxGetFailureMessage(ts, &failure));
   PetscCall(PetscStrncpy(run->failure, failure, sizeof(run->failure)));
@@ -442,10 +428,6 @@ PetscReal RingDistance(const Ring *a, const Ring *b)
 {
   PetscReal distance = 0;
 
-  for (PetscInt i = 0; i < a->n; i++) {
-    const PetscReal gap = PetscAbsReal(a->run.u[i] - b->run.u[i]);
-
-    if (gap > distance || PetscIsNanReal(gap)) distance = gap;
-  }
+  for (PetscInt i = 0; i < a->n; i++) KeepMax(&distance, PetscAbsReal(a->run.u[i] - b->run.u[i]));
   return distance;
 }

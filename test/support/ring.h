@@ -2,7 +2,7 @@
    Without decay and source it keeps sum u. The system does not depend on the number of ranks, and a run is audited without the library's own sums. */
 #pragma once
 
-#include "check.h"
+#include "methods.h"
 
 #define RING_MAX_SIZE 640
 
@@ -62,13 +62,6 @@ typedef struct {
   RingRun   run;
   PetscReal start[2], size; /* the audit's first entropy and mass, and its scale */
 } Ring;
-
-/* A relaxed method of each kind. The list ends with NULL options. */
-typedef struct {
-  const char *options;
-  PetscBool   implicit;
-} RingMethod;
-extern const RingMethod RingMethods[];
 
 /* In [0, 1), and the same everywhere. */
 PetscReal RingRandom(unsigned seed, unsigned stream, PetscInt i);

@@ -1,40 +1,5 @@
 #include "rotors.h"
 #include <petscdmda.h>
-#include <unistd.h>
-
-const Method Methods[] = {
-  {"rrk 2a", TSRRK, TSRK, "-ts_rk_type 2a", 2, METHOD_ADAPTIVE | METHOD_STAGES, NULL},
-  {"rrk 3bs", TSRRK, TSRK, "-ts_rk_type 3bs", 3, METHOD_ADAPTIVE | METHOD_STAGES, NULL},
-  {"rrk 4", TSRRK, TSRK, "-ts_rk_type 4", 4, METHOD_STAGES, NULL},
-  {"rrk 5dp", TSRRK, TSRK, "-ts_rk_type 5dp", 5, METHOD_ADAPTIVE | METHOD_STAGES, NULL},
-  {"rarkimex 3", TSRARKIMEX, TSARKIMEX, "-ts_arkimex_type 3", 3, METHOD_IMEX | METHOD_ADAPTIVE | METHOD_STAGES, NULL},
-  {"rarkimex l2", TSRARKIMEX, TSARKIMEX, "-ts_arkimex_type l2", 2, METHOD_IMEX | METHOD_STAGES, NULL},
-  {"rmprk 2a22", TSRMPRK, TSMPRK, "-ts_mprk_type 2a22", 2, METHOD_SPLIT | METHOD_STAGES, "-ts_type rmprk -ts_relax_mode none"},
-  {"rmprk multilevel", TSRMPRK, NULL, "-ts_rmprk_ratio 3", 2, METHOD_SPLIT, NULL},
-  {"rlmm adams3", TSRLMM, NULL, "-ts_rlmm_type adams3", 3, METHOD_ADAPTIVE | METHOD_MULTISTEP, NULL},
-  {"rlmm bdf2", TSRLMM, NULL, "-ts_rlmm_type bdf2", 2, METHOD_IMPLICIT | METHOD_ADAPTIVE | METHOD_MULTISTEP, NULL},
-  {"relax cn", TSRELAX, TSCN, "-ts_relax_base_type cn", 2, METHOD_IMPLICIT | METHOD_ADAPTIVE | METHOD_STAGES, NULL},
-  {"relax rosw", TSRELAX, TSROSW, "-ts_relax_base_type rosw -ts_rosw_type ra34pw2", 3, METHOD_IMPLICIT | METHOD_ADAPTIVE, NULL},
-  {"relax ssp", TSRELAX, TSSSP, "-ts_relax_base_type ssp -ts_ssp_type rks3 -ts_ssp_nstages 4", 3, 0, "-ts_type rk -ts_rk_type ssprk43"},
-  {"relax bdf", TSRELAX, TSBDF, "-ts_relax_base_type bdf -ts_bdf_order 2", 2, METHOD_IMPLICIT | METHOD_ADAPTIVE | METHOD_MULTISTEP | METHOD_STAGES, NULL},
-  {NULL, NULL, NULL, NULL, 0, 0, NULL},
-};
-
-const Method *NextMethod(const Method *from)
-{
-  const char *start = getenv("TEST_METHOD");
-
-  while (from->name && start && strncmp(from->name, start, strlen(start)) != 0) from++;
-  return from;
-}
-
-const Method *FindMethod(const char name[])
-{
-  const Method *method = Methods;
-
-  while (method->name && strcmp(method->name, name) != 0) method++;
-  return method;
-}
 
 /* The points that this rank owns. Columns repeat after three, so a wider grid holds copies of the same rotors. */
 typedef struct {
@@ -69,7 +34,7 @@ static PetscErrorCode Terms(TS ts, const Rotors *rotors, PetscReal linear, Petsc
   Patch              patch;
 
   PetscFunctionBeginUser;
-  PetscCall(GetPatch(ts->dm, &patch));
+  PetscCall(GetPatch(DMOf(ts), &patch));
   PetscCall(VecGetArrayRead(U, &u));
   PetscCall(VecGetArray(F, &f));
   for (PetscInt p = 0; p < patch.n; p++) {
@@ -91,7 +56,7 @@ static PetscErrorCode Derivative(TS ts, const Rotors *rotors, PetscReal shift, P
   Patch              patch;
 
   PetscFunctionBeginUser;
-  PetscCall(GetPatch(ts->dm, &patch));
+  PetscCall(GetPatch(DMOf(ts), &patch));
   PetscCall(VecGetOwnershipRange(U, &first, NULL));
   PetscCall(VecGetArrayRead(U, &u));
   for (PetscInt p = 0; p < patch.n; p++) {
@@ -141,7 +106,8 @@ static PetscErrorCode IJacobian(TS ts, PETSC_UNUSED PetscReal t, Vec U, PETSC_UN
 
 PetscErrorCode RotorsExact(const Rotors *rotors, PetscReal t, Vec U)
 {
-  const PetscReal nu = rotors->damping, decay = PetscExpReal(-nu * t), integral = nu > 0 ? (1 - decay * decay) / (2 * nu) : t;
+  const PetscReal nu = t < rotors->onset ? 0 : rotors->damping, decay = PetscExpReal(-nu * (t - rotors->onset));
+  const PetscReal integral = nu > 0 ? rotors->onset + (1 - decay * decay) / (2 * nu) : t;
   PetscScalar    *u;
   Patch           patch;
   DM              dm;
@@ -208,23 +174,24 @@ PetscErrorCode RotorsEntropy(const Rotors *rotors, Vec U, PetscReal *eta)
 PetscErrorCode RotorsRecord(Rotors *rotors)
 {
   const TS       ts = rotors->ts;
-  const PetscInt n  = ts->steps;
+  const PetscInt n  = StepsOf(ts);
   PetscReal      eta;
 
   PetscFunctionBeginUser;
   PetscCheck(n < ROTORS_MAX_STEPS, PetscObjectComm((PetscObject)ts), PETSC_ERR_NOT_CONVERGED, "The run takes too many steps");
-  PetscCall(RotorsEntropy(rotors, ts->vec_sol, &eta));
+  PetscCall(RotorsEntropy(rotors, SolutionOf(ts), &eta));
   if (rotors->eta == 0) rotors->eta = eta;
-  if (!(PetscAbsReal(eta / rotors->eta - 1) <= rotors->drift)) rotors->drift = PetscAbsReal(eta / rotors->eta - 1);
+  KeepMax(&rotors->drift, PetscAbsReal(eta / rotors->eta - 1));
   if (n > 0 && n == rotors->steps + 1) {
-    const PetscReal dt = ts->ptime - rotors->time[n - 1];
+    const PetscReal dt = TimeOf(ts) - rotors->time[n - 1];
 
-    rotors->shortest = rotors->longest > 0 ? PetscMin(rotors->shortest, dt) : dt;
-    rotors->longest  = PetscMax(rotors->longest, dt);
-    if (!(dt >= 0)) rotors->backwards = PETSC_TRUE;
+    if (rotors->longest == 0) rotors->shortest = dt;
+    KeepMin(&rotors->shortest, dt);
+    KeepMax(&rotors->longest, dt);
+    if (!(dt > 0)) rotors->backwards = PETSC_TRUE;
   }
   rotors->steps   = n;
-  rotors->time[n] = ts->ptime;
+  rotors->time[n] = TimeOf(ts);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -240,8 +207,8 @@ static PetscErrorCode Split(TS ts)
   Patch    patch;
 
   PetscFunctionBeginUser;
-  PetscCall(GetPatch(ts->dm, &patch));
-  PetscCall(VecGetOwnershipRange(ts->vec_sol, &first, NULL));
+  PetscCall(GetPatch(DMOf(ts), &patch));
+  PetscCall(VecGetOwnershipRange(SolutionOf(ts), &first, NULL));
   slow = patch.y ? 0 : 2 * patch.width;
   for (int fast = 0; fast < 2; fast++) {
     IS part;
@@ -266,7 +233,7 @@ PetscErrorCode RotorsAttach(Rotors *rotors)
     SNES snes;
     Mat  J;
 
-    PetscCall(DMCreateMatrix(ts->dm, &J));
+    PetscCall(DMCreateMatrix(DMOf(ts), &J));
     if (features & METHOD_IMEX) {
       PetscCall(TSSetIFunction(ts, NULL, IFunction, rotors));
       PetscCall(TSSetIJacobian(ts, J, J, IJacobian, rotors));
@@ -337,21 +304,5 @@ PetscErrorCode RotorsDestroy(Rotors *rotors)
   PetscFunctionBeginUser;
   PetscCall(TSDestroy(&rotors->ts));
   PetscCall(DMDestroy(&rotors->dm));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode ScratchFile(char name[], size_t size)
-{
-  const char *directory = getenv("TMPDIR");
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscSNPrintf(name, size, "%s/petscrelax-XXXXXX", directory ? directory : "/tmp"));
-  if (PetscGlobalRank == 0) {
-    const int file = mkstemp(name);
-
-    PetscCheck(file >= 0, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "Cannot make %s", name);
-    (void)close(file);
-  }
-  PetscCallMPI(MPI_Bcast(name, (PetscMPIInt)size, MPI_CHAR, 0, PETSC_COMM_WORLD));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -57,3 +57,15 @@ PetscErrorCode RunAdvDiff(MPI_Comm comm, Run *run)
   PetscCall(AdvDiffDestroy(&problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode SolveMimetic(Track *track, PetscReal *error)
+{
+  MimeticProblem problem;
+
+  PetscFunctionBeginUser;
+  PetscCall(MimeticProblemSetUp(PETSC_COMM_WORLD, &problem));
+  PetscCall(TrackSolve(problem.ts, track));
+  if (error) PetscCall(MimeticError(&problem, track->time, error));
+  PetscCall(MimeticProblemReset(&problem));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,9 +1,10 @@
-/* Whole runs of the Burgers and advection-diffusion examples, set from the options of SetOptions(). */
+/* Whole runs of the Burgers, advection-diffusion and mimetic examples, set from the options of SetOptions(). */
 #pragma once
 
 #include "track.h"
 #include "advection_diffusion/advdiff.h"
 #include "burgers/burgers.h"
+#include "mimetic/problems.h"
 
 typedef struct {
   Track     track;
@@ -15,3 +16,6 @@ typedef struct {
 
 typedef PetscErrorCode RunFn(MPI_Comm comm, Run *run);
 RunFn                  RunBurgers, RunAdvDiff;
+
+/* The error may be NULL. */
+PetscErrorCode SolveMimetic(Track *track, PetscReal *error);

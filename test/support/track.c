@@ -5,12 +5,6 @@ typedef struct {
   PetscReal initial, estimated;
 } Tracker;
 
-/* Unlike PetscMax(), this keeps a NaN. */
-static void Raise(PetscReal *maximum, PetscReal x)
-{
-  if (x > *maximum || PetscIsNanReal(x)) *maximum = x;
-}
-
 static PetscErrorCode Monitor(TS ts, PetscInt step, PETSC_UNUSED PetscReal t, Vec U, void *ctx)
 {
   Tracker  *tracker = (Tracker *)ctx;
@@ -24,13 +18,13 @@ static PetscErrorCode Monitor(TS ts, PetscInt step, PETSC_UNUSED PetscReal t, Ve
   PetscCall(TSRelaxGetGamma(ts, &gamma));
   change = (eta - tracker->initial) / PetscAbsReal(tracker->initial);
   tracker->estimated += estimate / PetscAbsReal(tracker->initial);
-  Raise(&track->drift, PetscAbsReal(change));
-  Raise(&track->rise, change - track->change);
-  Raise(&track->gap, PetscAbsReal(change - tracker->estimated));
-  Raise(&track->gamma[1], gamma);
-  track->gamma[0] = PetscMin(track->gamma[0], gamma);
-  track->change   = change;
-  track->steps    = step;
+  KeepMax(&track->drift, PetscAbsReal(change));
+  KeepMax(&track->rise, change - track->change);
+  KeepMax(&track->gap, PetscAbsReal(change - tracker->estimated));
+  KeepMax(&track->gamma[1], gamma);
+  KeepMin(&track->gamma[0], gamma);
+  track->change = change;
+  track->steps  = step;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -60,7 +54,7 @@ PetscErrorCode TrackSolve(TS ts, Track *track)
     PetscCall(VecStrideSum(Initial, c, &before));
     PetscCall(VecStrideSum(U, c, &after));
     PetscCall(VecStrideNorm(Initial, c, NORM_1, &size));
-    if (size > 0) Raise(&track->sums, PetscAbsScalar(after - before) / size);
+    if (size > 0) KeepMax(&track->sums, PetscAbsScalar(after - before) / size);
   }
   PetscCall(VecDestroy(&Initial));
   PetscFunctionReturn(PETSC_SUCCESS);

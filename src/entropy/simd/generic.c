@@ -1,7 +1,0 @@
-/* The kernels for any processor. 16 bytes suit SSE2, NEON and VSX. */
-#define SIMD_BYTES 16
-#define SIMD_TARGET
-#define SIMD_NAME(name) name##_Generic
-#include "entropy/simd/table.h"
-
-const EntropyKernels TSRelaxKernelsGeneric = SIMD_TABLE("generic");
