@@ -1,20 +1,26 @@
-# Builds a program that uses petscrelax. Copy this file beside app.c, and run
+# Builds programs that use petscrelax. Copy this file beside app.c, app.cpp or app.F90, and run
 #
 #   cmake -B build -DCMAKE_PREFIX_PATH=PREFIX && cmake --build build
 #
-# The target PkgConfig::PETSCRELAX includes the PETSc that petscrelax was built for.
+# The targets bring the PETSc and the MPI that petscrelax was built for.
 cmake_minimum_required(VERSION 3.16)
-project(app LANGUAGES NONE)
+project(app LANGUAGES C)
 
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(PETSCRELAX REQUIRED petscrelax)
+find_package(petscrelax REQUIRED)
 
-# PETSc's compiler brings the right MPI.
-if(NOT CMAKE_C_COMPILER)
-  pkg_get_variable(CMAKE_C_COMPILER petscrelax ccompiler)
+if(EXISTS ${PROJECT_SOURCE_DIR}/app.c)
+  add_executable(app app.c)
+  target_link_libraries(app PRIVATE petscrelax::petscrelax)
 endif()
-enable_language(C)
-pkg_check_modules(PETSCRELAX REQUIRED IMPORTED_TARGET petscrelax)
 
-add_executable(app app.c)
-target_link_libraries(app PRIVATE PkgConfig::PETSCRELAX m)
+if(EXISTS ${PROJECT_SOURCE_DIR}/app.cpp)
+  enable_language(CXX)
+  add_executable(app_cxx app.cpp)
+  target_link_libraries(app_cxx PRIVATE petscrelax::petscrelax)
+endif()
+
+if(EXISTS ${PROJECT_SOURCE_DIR}/app.F90)
+  enable_language(Fortran)
+  add_executable(app_fortran app.F90)
+  target_link_libraries(app_fortran PRIVATE petscrelax::fortran)
+endif()
