@@ -100,7 +100,7 @@ def values() -> None:
     check("an enumeration, by its name", petscrelax.getMode(ts) is petscrelax.Mode.IDT)
     petscrelax.setEntropyType(ts, petscrelax.EntropyType.EXP)
     check("a string", petscrelax.getEntropyType(ts) == "exp" and abs(petscrelax.computeEntropy(ts, U) / U.size - np.e) < ROUNDING)
-    petscrelax.setQuadraticEntropy(ts, 3 * U)
+    petscrelax.setQuadraticEntropy(ts, U * 3)
     check("a vector outlives its handle", petscrelax.getEntropyWeights(ts).sum() == 3 * U.size)
     petscrelax.setQuadraticEntropy(ts)
     check("None is NULL, both ways", petscrelax.getEntropyWeights(ts) is None)
@@ -109,7 +109,7 @@ def values() -> None:
 
     ts, U = oscillators(petscrelax.Type.RLMM)
     petscrelax.setRLMMType(ts, petscrelax.RLMMType.ADAMS3)
-    petscrelax.setRLMMStartingValues(ts, [-0.5, -0.25], [2 * U, 3 * U])
+    petscrelax.setRLMMStartingValues(ts, [-0.5, -0.25], [U * 2, U * 3])
     times, states = petscrelax.getRLMMStartingValues(ts)
     check("a list of vectors", list(times) == [-0.5, -0.25] and [state.sum() / U.size for state in states] == [2, 3])
     refuses(ValueError, "one length", petscrelax.setRLMMStartingValues, ts, [-0.5], [U, U])
