@@ -138,6 +138,9 @@ static inline PetscErrorCode TSRelaxARKIMEXIsFastSlow(PETSC_UNUSED TS ts, PetscB
 /* From 3.20, ARKIMEX without an RHS solves for its first slope whatever the equation type, and so takes any mass matrix. */
 #define TS_RELAX_ARKIMEX_SOLVES_FIRST_SLOPE PETSC_VERSION_GE(3, 20, 0)
 
+/* In 3.19, the adjoint of ARKIMEX adds the IFunction's derivative by the parameters with the wrong sign. */
+#define TS_RELAX_ARKIMEX_ADJOINT_HAS_IJACOBIANP PETSC_VERSION_GE(3, 20, 0)
+
 /* The field of a SNES that SNESSetFunctionDomainError() sets */
 #if PETSC_VERSION_LT(3, 25, 0)
   #define TS_RELAX_SNES_DOMAIN_ERROR domainerror

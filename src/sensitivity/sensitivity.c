@@ -246,6 +246,7 @@ PetscErrorCode SensitivityAdjointStep(Relax relax)
   const TS        ts = relax->run.ts;
   const StepNote *note;
   Sensitivity    *sensitivity;
+  PetscBool       continues;
 
   PetscFunctionBegin;
   if (IsPlain(relax)) {
@@ -256,8 +257,10 @@ PetscErrorCode SensitivityAdjointStep(Relax relax)
   PetscCall(CheckMethod(relax, sensitivity, "Adjoint", relax->run.base->ops.adjointstep));
   PetscCall(FindRestored(ts, sensitivity, &note));
   PetscCall(CheckStep(relax, sensitivity, note));
+  continues = (PetscBool)(sensitivity->swept == ts->steps + 1);
+  if (!continues && !strcmp(relax->run.base->name, TSARKIMEX)) PetscCall(ARKIMEXCheckAdjoint(&relax->run));
   if (note->record.h != 0) {
-    if (IsRungeKutta(relax)) PetscCall(AdjointStep(relax, sensitivity, note, (PetscBool)(sensitivity->swept == ts->steps + 1)));
+    if (IsRungeKutta(relax)) PetscCall(AdjointStep(relax, sensitivity, note, continues));
     else PetscCall(FrozenAdjointStep(relax, sensitivity, note));
   }
   sensitivity->swept = ts->steps;

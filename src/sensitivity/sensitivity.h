@@ -58,5 +58,8 @@ PETSC_INTERN PetscErrorCode FrozenAdjointIntegral(Relax, const StepNote *);
 PETSC_INTERN PetscErrorCode FrozenForwardStep(Relax, Sensitivity *, const StepNote *);
 PETSC_INTERN PetscErrorCode FrozenReset(Sensitivity *);
 
+/* arkimex.c. Refuses a problem whose gradient the base would get wrong. It evaluates the IFunction. */
+PETSC_INTERN PetscErrorCode ARKIMEXCheckAdjoint(const RelaxRun *);
+
 /* repeat.c. Takes a noted step again, from the state that the trajectory has restored. */
 PETSC_INTERN PetscErrorCode RepeatStep(Relax, Notes *, const StepNote *);

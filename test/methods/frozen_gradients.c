@@ -43,7 +43,7 @@ static PetscErrorCode Order(Control control, size_t scheme, const char relaxatio
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* PETSc's ARKIMEX has an adjoint from 3.19 on, which leaves out cost integrals, and has no forward sensitivities. */
+/* PETSc's ARKIMEX has no forward sensitivities, and its adjoint no cost integrals. Before 3.20 it cannot differentiate the implicit damping. */
 static PetscErrorCode Problem(Control control, const char relaxation[])
 {
   Gradient exact;
@@ -51,7 +51,7 @@ static PetscErrorCode Problem(Control control, const char relaxation[])
   PetscFunctionBeginUser;
   PetscCall(Equations(control, &exact));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(Schemes); i++) {
-    if (Schemes[i].split && (!ARKIMEX_HAS_ADJOINT || control.integral)) continue;
+    if (Schemes[i].split && (!ARKIMEX_HAS_IJACOBIANP || control.integral)) continue;
     PetscCall(Order(control, i, relaxation, BY_ADJOINT, &exact));
     if (!Schemes[i].split) PetscCall(Order(control, i, relaxation, BY_TANGENT, &exact));
   }

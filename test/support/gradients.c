@@ -302,13 +302,13 @@ static PetscErrorCode SetEquations(Control *control)
   PetscCall(TSGetSNES(control->ts, &snes));
   if (control->coloured) PetscCall(SNESSetJacobian(snes, J[0], J[0], SNESComputeJacobianDefaultColor, NULL));
   else PetscCall(TSSetRHSJacobian(control->ts, J[0], J[0], RHSJacobian, control));
-  PetscCall(TSSetRHSJacobianP(control->ts, J[1], RHSJacobianP, control));
+  if (control->rhsbyq != JACOBIANP_MISSING) PetscCall(TSSetRHSJacobianP(control->ts, J[1], control->rhsbyq == JACOBIANP_GIVEN ? RHSJacobianP : NULL, control));
   if (control->split) {
     PetscCall(CreateJacobian(control, &J[2]));
     PetscCall(CreateDense(control->U, control->mu, &J[3]));
     PetscCall(TSSetIFunction(control->ts, NULL, IFunction, control));
     PetscCall(TSSetIJacobian(control->ts, J[2], J[2], IJacobian, control));
-    PetscCall(TSSetIJacobianP(control->ts, J[3], IJacobianP, control));
+    if (control->ibyq != JACOBIANP_MISSING) PetscCall(TSSetIJacobianP(control->ts, J[3], control->ibyq == JACOBIANP_GIVEN ? IJacobianP : NULL, control));
   }
   for (int i = 0; i < 4; i++) PetscCall(MatDestroy(&J[i]));
   if (!control->energy) PetscFunctionReturn(PETSC_SUCCESS);

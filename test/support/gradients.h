@@ -18,17 +18,25 @@ typedef enum {
   INTEGRAL_BACKWARD /* summed during the adjoint sweep */
 } ControlIntegral;
 
+/* How the derivative of one part of the equations by q is given */
+typedef enum {
+  JACOBIANP_GIVEN,
+  JACOBIANP_ZERO, /* a matrix without a function */
+  JACOBIANP_MISSING
+} ControlJacobianP;
+
 typedef struct Control Control;
 struct Control {
   /* The problem */
-  PetscBool       rotor;
-  PetscBool       single;   /* one point, which starts at (1, 0.5), in place of two */
-  PetscBool       split;    /* the damping is an IFunction */
-  PetscBool       energy;   /* the entropy is the pendulum's y^2 / 2 - q_1 cos x, through a kernel */
-  PetscBool       coloured; /* the Jacobian comes from the SNES's coloured differences */
-  PetscReal       q[3];
-  ControlIntegral integral;
-  char            options[512];         /* on top of rrk with fixed steps of 0.1, and matchstep at time 2 */
+  PetscBool        rotor;
+  PetscBool        single;   /* one point, which starts at (1, 0.5), in place of two */
+  PetscBool        split;    /* the damping is an IFunction */
+  PetscBool        energy;   /* the entropy is the pendulum's y^2 / 2 - q_1 cos x, through a kernel */
+  PetscBool        coloured; /* the Jacobian comes from the SNES's coloured differences */
+  PetscReal        q[3];
+  ControlIntegral  integral;
+  ControlJacobianP rhsbyq, ibyq;
+  char             options[512];        /* on top of rrk with fixed steps of 0.1, and matchstep at time 2 */
   PetscErrorCode (*prepare)(Control *); /* runs before TSSetFromOptions(); may be NULL */
   PetscErrorCode (*solve)(Control *);   /* in place of TSSolve(); may be NULL */
   PetscErrorCode (*sweep)(Control *);   /* in place of TSAdjointSolve(); may be NULL */

@@ -13,6 +13,9 @@ typedef PetscReal TSRelaxIndicator;
 
 #define ARKIMEX_HAS_ADJOINT PETSC_VERSION_GE(3, 19, 0)
 
+/* The first release of that adjoint has the wrong sign for parameters in the IFunction. */
+#define ARKIMEX_HAS_IJACOBIANP PETSC_VERSION_GE(3, 20, 0)
+
 /* The solutions that a time span has stored. */
 static inline PetscErrorCode TSRelaxGetSpanSolutions(TS ts, PetscInt *n, Vec *solutions[])
 {
