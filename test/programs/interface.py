@@ -239,7 +239,7 @@ def invariants() -> None:
     for weights in (1, 0, 0), (0, 1, 0):
         W = U.duplicate()
         W.array[:] = np.repeat(weights, 2)
-        petscrelax.addInvariant(ts, lambda ts, U, W: (W * U).dot(U) / 2, lambda ts, U, G, W: G.pointwiseMult(W, U), args=(2 ** weights[1] * W,))
+        petscrelax.addInvariant(ts, lambda ts, U, W: (W * U).dot(U) / 2, lambda ts, U, G, W: G.pointwiseMult(W, U), args=(W * 2 ** weights[1],))
     check("each invariant has its own callbacks", [petscrelax.computeInvariant(ts, k, U) / WORLD.size for k in (0, 1)] == [1, 2])
 
     for size, cells in (PETSc.DECIDE, 3), (6, 1):
