@@ -60,10 +60,12 @@ static PetscBool IsPlain(Relax relax)
 /* The type and its settings. kind is "Adjoint" or "Forward", and op is the base's step of that kind. */
 static PetscErrorCode CheckMethod(Relax relax, const Sensitivity *sensitivity, const char kind[], PetscErrorCode (*op)(TS))
 {
-  const TS        ts   = relax->run.ts;
+  const RelaxRun *run  = &relax->run;
+  const TS        ts   = run->ts;
   MPI_Comm        comm = PetscObjectComm((PetscObject)ts);
-  const char     *type = ((PetscObject)ts)->type_name, *base = relax->run.base->name;
-  const PetscBool covered = (PetscBool)(!strcmp(base, TSRK) || !strcmp(base, TSARKIMEX) || !strcmp(base, TSTHETA) || !strcmp(base, TSCN));
+  const char     *type = ((PetscObject)ts)->type_name, *base = run->base->name;
+  const PetscBool covered =
+    (PetscBool)(RelaxIsBuiltOn(run, TSRK) || RelaxIsBuiltOn(run, TSARKIMEX) || RelaxIsBuiltOn(run, TSTHETA) || RelaxIsBuiltOn(run, TSCN));
 
   PetscFunctionBegin;
   PetscCheck(covered, comm, PETSC_ERR_SUP,
@@ -258,7 +260,7 @@ PetscErrorCode SensitivityAdjointStep(Relax relax)
   PetscCall(FindRestored(ts, sensitivity, &note));
   PetscCall(CheckStep(relax, sensitivity, note));
   continues = (PetscBool)(sensitivity->swept == ts->steps + 1);
-  if (!continues && !strcmp(relax->run.base->name, TSARKIMEX)) PetscCall(ARKIMEXCheckAdjoint(&relax->run));
+  if (!continues && RelaxIsBuiltOn(&relax->run, TSARKIMEX)) PetscCall(ARKIMEXCheckAdjoint(&relax->run));
   if (note->record.h != 0) {
     if (IsRungeKutta(relax)) PetscCall(AdjointStep(relax, sensitivity, note, continues));
     else PetscCall(FrozenAdjointStep(relax, sensitivity, note));

@@ -30,10 +30,11 @@ PetscErrorCode RelaxReviewFunctions(Relax relax)
   PetscCall(DMTSGetRHSFunction(ts->dm, &now->rhs, &now->rhscontext));
   PetscCall(DMTSGetIFunction(ts->dm, &now->ifunction, &now->icontext));
   changed = (PetscBool)(now->rhs != last.rhs || now->ifunction != last.ifunction);
-  if (now->rhscontext != last.rhscontext || now->icontext != last.icontext) changed = (PetscBool)(changed || !base[0] || !strcmp(base, TSRK));
+  if (now->rhscontext != last.rhscontext || now->icontext != last.icontext) changed = (PetscBool)(changed || !base[0] || RelaxIsBuiltOn(&relax->run, TSRK));
   if (changed && relax->run.phase != PHASE_FRESH) ts->steprestart = PETSC_TRUE;
   /* These bases look for one only in their set-up. */
-  PetscCheck(!now->ifunction || (strcmp(base, TSRK) != 0 && strcmp(base, TSSSP) != 0), PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_INCOMP,
-             "The explicit type %s would ignore the IFunction. Give the equations to TSSetRHSFunction() alone, or use -ts_type rarkimex", base);
+  PetscCheck(!now->ifunction || !(RelaxIsBuiltOn(&relax->run, TSRK) || RelaxIsBuiltOn(&relax->run, TSSSP)), PetscObjectComm((PetscObject)ts),
+             PETSC_ERR_ARG_INCOMP, "The explicit type %s would ignore the IFunction. Give the equations to TSSetRHSFunction() alone, or use -ts_type rarkimex",
+             base);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

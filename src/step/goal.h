@@ -45,9 +45,3 @@ PETSC_INTERN PetscErrorCode RelaxAppraise(Relax, const Candidate *, Appraisal, R
 
 /* balance.c: the entropy changes by its estimate. */
 PETSC_INTERN const RelaxGoal RelaxGoalBalance;
-
-/* Whether the method is the relaxed form of this type of PETSc's */
-static inline PetscBool RelaxIsBuiltOn(const RelaxRun *run, TSType type)
-{
-  return (PetscBool)!strcmp(run->base->name, type);
-}

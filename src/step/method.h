@@ -172,9 +172,11 @@ PETSC_INTERN PetscBool RelaxReachesStop(const Candidate *);
 /* Adds the term for the dense output Y at the time t to a candidate. F returns the slope there. */
 PETSC_INTERN PetscErrorCode RelaxAddQuadratureTerm(const RelaxRun *, Candidate *, PetscReal t, PetscReal weight, Vec Y, Vec F);
 
-/* slope.c */
+/* functions.c */
 /* Which of the two functions the user has given. Either output may be NULL. */
 PETSC_INTERN PetscErrorCode RelaxHasFunctions(TS, PetscBool *rhs, PetscBool *ifunction);
+
+/* slope.c */
 PETSC_INTERN PetscErrorCode RelaxGetMass(const RelaxRun *, RelaxMass *);
 /* F = u'(t) at the state Y, by the TS's own functions */
 PETSC_INTERN PetscErrorCode RelaxSlopeOfEquations(const RelaxRun *, PetscReal t, Vec Y, Vec F);
@@ -185,4 +187,10 @@ PETSC_INTERN PetscErrorCode RelaxComputeSlope(const RelaxRun *, PetscReal t, Vec
 static inline PetscBool RelaxBalanceIsKnown(const RelaxRun *run)
 {
   return (PetscBool)(run->entropy->ready && run->last.balance.state == run->entropy->state);
+}
+
+/* Whether the method is the relaxed form of this type of PETSc's */
+static inline PetscBool RelaxIsBuiltOn(const RelaxRun *run, TSType type)
+{
+  return (PetscBool)!strcmp(run->base->name, type);
 }

@@ -83,7 +83,7 @@ static PetscErrorCode Slope_Generic(const RelaxRun *run, void *data, PetscReal t
   PetscBool          transient = PETSC_FALSE;
 
   PetscFunctionBegin;
-  if (!strcmp(run->base->name, TSBDF)) PetscCall(TSHasTransientVariable(run->ts, &transient));
+  if (RelaxIsBuiltOn(run, TSBDF)) PetscCall(TSHasTransientVariable(run->ts, &transient));
   if (transient) PetscCall(RelaxSlopeIsMissing(run, "which equations for a transient variable do not give", F));
   else PetscCall(base && base->slope ? base->slope(run->ts, t, Y, F) : RelaxSlopeOfEquations(run, t, Y, F));
   PetscFunctionReturn(PETSC_SUCCESS);
