@@ -1,21 +1,16 @@
 /* Sensitivities with gamma frozen, from the base's own. As u_new = u + gamma (plain step - u), they change by gamma times what they do in the plain step.
    A blend moves the state by less than the step's own error, and its derivative is left out. */
+#include "petsc/stagecalls.h"
 #include "sensitivity/sensitivity.h"
 
 /* Calls one of the base's ops, which sees the plain step from t to t + h. A backward op expects a negative size. */
 static PetscErrorCode InPlainTime(TS ts, const RelaxRecord *record, PetscBool backward, PetscErrorCode (*op)(TS))
 {
-  const PetscReal time = ts->ptime, size = ts->time_step;
-  PetscErrorCode  ierr;
+  const StepView       view = StepViewSwap(ts, (StepView){record->t + record->h, backward ? -record->h : ts->time_step, ts->vec_sol});
+  const PetscErrorCode ierr = op(ts);
 
-  PetscFunctionBegin;
-  ts->ptime = record->t + record->h;
-  if (backward) ts->time_step = -record->h;
-  ierr          = op(ts);
-  ts->ptime     = time;
-  ts->time_step = size;
-  PetscCall(ierr);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  StepViewSwap(ts, view);
+  return ierr;
 }
 
 /* The endpoint form of theta has u as its first stage, and the solution itself as its last. For the call, that is the plain step's. */
