@@ -2,15 +2,11 @@
 # PETSc's tutorials on sensitivities, compiled unchanged, give the plain type's gradients to the method's accuracy. requires: real time
 . test/support/check.sh
 
-release=$(petsc --modversion | cut -d. -f1,2)
-for share in "${PETSC_DIR:-/none}" "$(petsc --variable=prefix)/share/petsc/examples" "/usr/share/petsc/$release/share/petsc/examples"; do
-  [ -f "$share/src/ts/tutorials/ex20adj.c" ] && break
-done
-[ -f "$share/src/ts/tutorials/ex20adj.c" ] || { skip "the tutorials" "missing those of PETSc $release" && exit 0; }
+need_tutorials ex20adj.c
 
 library=$(realpath "$BUILD/lib/libpetscrelax.so")
 cd "$scratch" || exit
-for name in ex16fwd ex20adj ex20fwd; do compile $name "$share/src/ts/tutorials/$name.c" -w; done
+for name in ex16fwd ex20adj ex20fwd; do compile $name "$tutorials/$name.c" -w; done
 
 # numbers PROGRAM [ARGUMENTS]: those that it prints from its first sensitivity on, one a line
 numbers() {

@@ -2,17 +2,13 @@
 # By options alone, the entropy of PETSc's finite-volume and finite-element tutorials is their own integral. requires: real time
 . test/support/check.sh
 
-version=$(petsc --modversion | cut -d. -f1,2)
-for tutorials in "${PETSC_DIR:-/none}/src" "$(petsc --variable=prefix)/share/petsc/examples/src" "/usr/share/petsc/$version/share/petsc/examples/src" ""; do
-  if [ -f "$tutorials/ts/tutorials/ex11.c" ]; then break; fi
-done
-[ -n "$tutorials" ] || { skip "the tutorials" "missing those of PETSc $version" && exit 0; }
+need_tutorials ex11.c
 
 sed "s|build/lib|$(realpath "$BUILD/lib")|" petsc-plugin.conf >"$scratch/plugin.conf"
 compile "$scratch/integrals.o" -c test/programs/integrals.c -w
 cd "$scratch" || exit
-compile ex11 "$tutorials/ts/tutorials/ex11.c" integrals.o -w -DPetscSNPrintfCount=PrintAllDigits
-compile ex45 "$tutorials/ts/tutorials/ex45.c" integrals.o -w -DTSSolve=SolveAndIntegrate
+compile ex11 "$tutorials/ex11.c" integrals.o -w -DPetscSNPrintfCount=PrintAllDigits
+compile ex45 "$tutorials/ex45.c" integrals.o -w -DTSSolve=SolveAndIntegrate
 
 # The largest relative difference between the entropy and the program's integral, over all steps.
 difference() {

@@ -2,12 +2,7 @@
 # PETSc's own tutorials, compiled unchanged and not linked to the plugin, run the relaxed types through its options file. requires: real time
 . test/support/check.sh
 
-version=$(petsc --modversion | cut -d. -f1,2)
-for tutorials in "${PETSC_DIR:-/none}/src" "$(petsc --variable=prefix)/share/petsc/examples/src" "/usr/share/petsc/$version/share/petsc/examples/src" ""; do
-  if [ -f "$tutorials/ts/tutorials/ex22.c" ]; then break; fi
-done
-[ -n "$tutorials" ] || { skip "the tutorials" "missing those of PETSc $version" && exit 0; }
-tutorials=$tutorials/ts/tutorials
+need_tutorials ex22.c
 
 sed "s|build/lib|$(realpath "$BUILD/lib")|" petsc-plugin.conf >"$scratch/plugin.conf"
 compile "$scratch/kernels.so" test/programs/kernels.c -Iinclude -shared -fPIC

@@ -67,6 +67,17 @@ need() {
   for tool; do have "$tool" || { skip "the rest" "missing $tool" && exit 0; }; done
 }
 
+# need_tutorials FILE: sets $tutorials to the directory of PETSc's TS tutorials that has this one, or ends the test as skipped
+need_tutorials() {
+  release=$(petsc --modversion | cut -d. -f1,2)
+  for tutorials in "${PETSC_DIR:-/none}" "$(petsc --variable=prefix)/share/petsc/examples" "/usr/share/petsc/$release/share/petsc/examples"; do
+    tutorials=$tutorials/src/ts/tutorials
+    if [ -f "$tutorials/$1" ]; then return; fi
+  done
+  skip "the tutorials" "missing those of PETSc $release"
+  exit 0
+}
+
 # compile PROGRAM SOURCE [ARGUMENTS]: builds a C program against this build's PETSc, with its sanitizers, and not linked to the plugin
 compile() {
   # shellcheck disable=SC2046
