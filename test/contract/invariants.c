@@ -192,20 +192,9 @@ static PetscErrorCode RollBack(void)
 static PetscErrorCode ViewSays(TS ts, const char text[], PetscBool *found)
 {
   static char whole[8192];
-  PetscViewer viewer;
-  FILE       *file;
 
   PetscFunctionBeginUser;
-  if (ts) {
-    PetscCall(PetscViewerASCIIOpen(PETSC_COMM_WORLD, File, &viewer));
-    PetscCall(TSView(ts, viewer));
-    PetscCall(PetscViewerDestroy(&viewer));
-  }
-  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
-  PetscCall(PetscFOpen(PETSC_COMM_SELF, File, "r", &file));
-  whole[fread(whole, 1, sizeof(whole) - 1, file)] = 0;
-  PetscCall(PetscFClose(PETSC_COMM_SELF, file));
-  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
+  PetscCall(ts ? ViewText(ts, whole, sizeof(whole)) : ReadText(File, whole, sizeof(whole)));
   *found = (PetscBool)(strstr(whole, text) != NULL);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

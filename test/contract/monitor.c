@@ -15,16 +15,9 @@ static Row  Rows[MAX_ROWS];
 /* Ends the run, which closes the file, and reads that on every rank. */
 static PetscErrorCode ReadBack(Rotors *rotors)
 {
-  FILE *stream;
-
   PetscFunctionBeginUser;
   PetscCall(RotorsDestroy(rotors));
-  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
-  stream = fopen(File, "r");
-  PetscCheck(stream, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "Cannot read %s", File);
-  Text[fread(Text, 1, sizeof(Text) - 1, stream)] = 0;
-  (void)fclose(stream);
-  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
+  PetscCall(ReadText(File, Text, sizeof(Text)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

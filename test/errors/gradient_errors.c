@@ -167,23 +167,14 @@ static PetscErrorCode GiveDerivatives(Control *control)
 
 static PetscErrorCode Viewed(Control control, const char options[], const char expected[])
 {
-  char        name[PETSC_MAX_PATH_LEN], text[8192] = "";
-  PetscViewer viewer;
+  char text[8192];
 
   PetscFunctionBeginUser;
   PetscCall(ControlSetOptions(&control, "%s", options));
   PetscCall(ControlCreate(&control, BY_ADJOINT));
-  PetscCall(ScratchFile(name, sizeof(name)));
-  PetscCall(PetscViewerASCIIOpen(PETSC_COMM_WORLD, name, &viewer));
-  PetscCall(TSView(control.ts, viewer));
-  PetscCall(PetscViewerDestroy(&viewer));
+  PetscCall(ViewText(control.ts, text, sizeof(text)));
   PetscCall(ControlDestroy(&control));
-  if (PetscGlobalRank == 0) {
-    FILE *file = fopen(name, "r");
-
-    PetscCheck(file && fread(text, 1, sizeof(text) - 1, file) && !fclose(file) && !remove(name), PETSC_COMM_SELF, PETSC_ERR_FILE_READ, "Cannot read %s", name);
-  }
-  PetscCall(Check(PetscGlobalRank || strstr(text, expected), "the view says: %s", expected));
+  PetscCall(Check(strstr(text, expected) != NULL, "the view says: %s", expected));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

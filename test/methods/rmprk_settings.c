@@ -164,19 +164,17 @@ static PetscErrorCode TestFailedSolve(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode TestSettings(const char file[])
+static PetscErrorCode TestSettings(void)
 {
   Refined                    grid = {.dim = 1, .n = 36, .levels = 2};
   TSRMPRKRHSFunctionLocalFn *local;
   TSRMPRKRHSFunctionFn      *function;
   TSRMPRKScheme              scheme;
   TSRMPRKImplicitType        type;
-  PetscViewer                viewer;
   PetscInt                   ratio, width, nlevels;
   Vec                        sizes, limits;
   void                      *ctx;
-  char                       text[4096] = "";
-  FILE                      *stream;
+  char                       text[4096];
 
   PetscFunctionBeginUser;
   PetscCall(RefinedCreate(&grid, "-a_ts_rmprk_scheme multilevel -a_ts_rmprk_ratio 4 -a_ts_rmprk_buffer_width 3 -a_ts_rmprk_implicit_type lstable"));
@@ -197,15 +195,7 @@ static PetscErrorCode TestSettings(const char file[])
 
   /* Two fine cells, and 3 more on each side; then 3 more again */
   PetscCall(TSSetUp(grid.ts));
-  PetscCall(PetscViewerASCIIOpen(PETSC_COMM_WORLD, file, &viewer));
-  PetscCall(TSView(grid.ts, viewer));
-  PetscCall(PetscViewerDestroy(&viewer));
-  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
-  stream = fopen(file, "r");
-  if (stream) {
-    text[fread(text, 1, sizeof(text) - 1, stream)] = 0;
-    (void)fclose(stream);
-  }
+  PetscCall(ViewText(grid.ts, text, sizeof(text)));
   PetscCall(Check(strstr(text, "level 1: 8 points step by h/4, 14 are") && strstr(text, "156, against 288"), "the view shows the levels and the work"));
   PetscCall(RefinedDestroy(&grid));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -227,7 +217,7 @@ int main(int argc, char **argv)
   PetscCall(TestUnderRelax());
   PetscCall(TestPostStage());
   PetscCall(TestFailedSolve());
-  PetscCall(TestSettings(file));
+  PetscCall(TestSettings());
   if (!rank) PetscCall(PetscRMTree(directory));
   PetscCall(TestEnd());
   return 0;

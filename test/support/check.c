@@ -150,6 +150,34 @@ PetscErrorCode ScratchFile(char name[], size_t size)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode ReadText(const char file[], char text[], size_t size)
+{
+  FILE *stream;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
+  PetscCall(PetscFOpen(PETSC_COMM_SELF, file, "r", &stream));
+  text[fread(text, 1, size - 1, stream)] = 0;
+  PetscCall(PetscFClose(PETSC_COMM_SELF, stream));
+  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ViewText(TS ts, char text[], size_t size)
+{
+  char        file[PETSC_MAX_PATH_LEN];
+  PetscViewer viewer;
+
+  PetscFunctionBeginUser;
+  PetscCall(ScratchFile(file, sizeof(file)));
+  PetscCall(PetscViewerASCIIOpen(PETSC_COMM_WORLD, file, &viewer));
+  PetscCall(TSView(ts, viewer));
+  PetscCall(PetscViewerDestroy(&viewer));
+  PetscCall(ReadText(file, text, size));
+  if (PetscGlobalRank == 0) PetscCheck(!remove(file), PETSC_COMM_SELF, PETSC_ERR_SYS, "Cannot remove %s", file);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode CaptureStderrBegin(const char file[])
 {
   uncaptured = PETSC_STDERR;

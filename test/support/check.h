@@ -47,6 +47,10 @@ static inline void KeepMin(PetscReal *least, PetscReal x)
 
 /* Makes an empty file in TMPDIR, which the caller removes. All ranks get its name. */
 PetscErrorCode ScratchFile(char name[], size_t size);
+/* Reads as much of a file as fits, on all ranks. It may be written up to the call, and changed or removed right after. */
+PetscErrorCode ReadText(const char file[], char text[], size_t size);
+/* What TSView() prints, on all ranks */
+PetscErrorCode ViewText(TS, char text[], size_t size);
 
 /* Between these, what is printed on PETSC_STDERR goes to the file. */
 PetscErrorCode CaptureStderrBegin(const char file[]);
