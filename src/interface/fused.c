@@ -85,7 +85,7 @@ PetscErrorCode TSRelaxGetFused(TS ts, PetscBool *fused)
 PetscErrorCode TSRelaxSetSIMD(TS ts, TSRelaxSIMD simd)
 {
   const Kernels *kernels = TSRelaxKernelsFind(simd);
-  int            found   = kernels != NULL;
+  PetscBool      found;
   Relax          relax;
 
   PetscFunctionBegin;
@@ -93,7 +93,7 @@ PetscErrorCode TSRelaxSetSIMD(TS ts, TSRelaxSIMD simd)
   PetscValidLogicalCollectiveEnum(ts, simd, 2);
   PetscCheck((unsigned)simd <= TS_RELAX_SIMD_AVX512, PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_OUTOFRANGE, "%d is not a TSRelaxSIMD", (int)simd);
   if (simd == relax->space.simd) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &found, 1, MPI_INT, MPI_MIN, PetscObjectComm((PetscObject)ts)));
+  PetscCall(ReductionAll(PetscObjectComm((PetscObject)ts), (PetscBool)(kernels != NULL), &found));
   PetscCheck(found, PetscObjectComm((PetscObject)ts), PETSC_ERR_SUP_SYS,
              "The instruction set %s is not available on every rank. Use -ts_relax_simd auto or generic", TSRelaxSIMDs[simd]);
   relax->space.simd    = simd;

@@ -93,7 +93,7 @@ static PetscErrorCode CheckSupplied(TS ts, const LMMSettings *settings)
 {
   MPI_Comm        comm = PetscObjectComm((PetscObject)ts);
   const PetscReal last = settings->times[settings->nsupplied - 1];
-  int             fits = 1;
+  PetscBool       fits = PETSC_TRUE;
 
   PetscFunctionBegin;
   PetscCheck(last < ts->ptime, comm, PETSC_ERR_ARG_OUTOFRANGE,
@@ -105,9 +105,9 @@ static PetscErrorCode CheckSupplied(TS ts, const LMMSettings *settings)
 
     PetscCall(VecGetLocalSize(settings->supplied[i], &n));
     PetscCall(VecGetLocalSize(ts->vec_sol, &wanted));
-    if (n != wanted) fits = 0;
+    if (n != wanted) fits = PETSC_FALSE;
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fits, 1, MPI_INT, MPI_MIN, comm));
+  PetscCall(ReductionAll(comm, fits, &fits));
   PetscCheck(fits, comm, PETSC_ERR_ARG_SIZ, "A starting value is not laid out as the solution is. Make the starting values with VecDuplicate()");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -198,8 +198,7 @@ PetscErrorCode LMMHistoryBegin(TS ts, LMM *lmm)
   lmm->paused  = PETSC_FALSE;
   lmm->state   = state;
   lmm->changed = PETSC_FALSE;
-  lmm->assumed = MayAssumeUnchanged(ts, lmm);
-  if (!lmm->assumed) PetscCall(LMMHistoryContinues(ts, lmm, &continues));
+  if (!MayAssumeUnchanged(ts, lmm)) PetscCall(LMMHistoryContinues(ts, lmm, &continues));
   else {
     PetscBool same;
 

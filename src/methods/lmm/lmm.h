@@ -46,7 +46,6 @@ typedef struct {
   /* This TSStep() */
   TSRLMMOldValues oldvalues; /* never auto */
   PetscBool       adaptive;  /* the adaptor may ask for an error estimate */
-  PetscBool       assumed;   /* the ranks have yet to learn whether the state was changed */
   PetscBool       changed;   /* this rank's part of the state may have been changed */
   PetscInt        attempts;
 

@@ -5,9 +5,8 @@
 PetscErrorCode MPRKGetDMDA(TS ts, DM *dm)
 {
   DMDALocalInfo info;
-  PetscBool     match;
+  PetscBool     match, fits;
   PetscInt      n;
-  int           fits;
 
   PetscFunctionBegin;
   PetscCall(TSGetDM(ts, dm));
@@ -18,8 +17,7 @@ PetscErrorCode MPRKGetDMDA(TS ts, DM *dm)
   }
   PetscCall(DMDAGetLocalInfo(*dm, &info));
   PetscCall(VecGetLocalSize(ts->vec_sol, &n));
-  fits = n == info.xm * info.ym * info.zm * info.dof;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fits, 1, MPI_INT, MPI_MIN, PetscObjectComm((PetscObject)ts)));
+  PetscCall(ReductionAll(PetscObjectComm((PetscObject)ts), (PetscBool)(n == info.xm * info.ym * info.zm * info.dof), &fits));
   if (!fits) *dm = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

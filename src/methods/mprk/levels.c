@@ -18,20 +18,13 @@ static PetscErrorCode Allocate(Levels *levels, PetscInt entries)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode OnAnyRank(TS ts, int *flag)
-{
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, flag, 1, MPI_INT, MPI_MAX, PetscObjectComm((PetscObject)ts)));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* The pace is the finest level within the buffer's width. With grade, each wanted level first grows by that width, which keeps the slower substeps away
    from the points that need it, and levels are then raised until those within one width differ by 1 at most. */
 static PetscErrorCode FindBuffers(TS ts, DM dm, PetscInt width, PetscBool grade, Levels *levels)
 {
   DMDALocalInfo info;
   DM            scalar;
-  int           raised;
+  PetscBool     settled;
 
   PetscFunctionBegin;
   PetscCall(DMDAGetLocalInfo(dm, &info));
@@ -41,15 +34,15 @@ static PetscErrorCode FindBuffers(TS ts, DM dm, PetscInt width, PetscBool grade,
   PetscCall(DMDACreateCompatibleDMDA(dm, 1, &scalar));
   if (grade) PetscCall(MPRKDilate(scalar, levels->width, levels->wanted, levels->level));
   do {
-    raised = 0;
+    settled = PETSC_TRUE;
     PetscCall(MPRKDilate(scalar, levels->width, levels->level, levels->pace));
     for (PetscInt p = 0; grade && p < levels->n; p++)
       if (levels->level[p] < levels->pace[p] - 1) {
         levels->level[p] = levels->pace[p] - 1;
-        raised           = 1;
+        settled          = PETSC_FALSE;
       }
-    PetscCall(OnAnyRank(ts, &raised));
-  } while (raised);
+    PetscCall(ReductionAll(PetscObjectComm((PetscObject)ts), settled, &settled));
+  } while (!settled);
   PetscCall(DMDestroy(&scalar));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -172,9 +165,9 @@ static void SetsFromSplits(const Splits *splits, Sets *sets)
 /* A point is a block of the solution, unless the sets divide blocks. */
 static PetscErrorCode FindPoints(TS ts, const Multilevel *ml, const Sets *sets, const PetscInt label[], PetscInt *bs)
 {
-  PetscInt n;
-  int      divided = 0;
-  DM       dm;
+  PetscInt  n;
+  PetscBool whole = PETSC_TRUE;
+  DM        dm;
 
   PetscFunctionBegin;
   PetscCall(VecGetLocalSize(ts->vec_sol, &n));
@@ -182,13 +175,13 @@ static PetscErrorCode FindPoints(TS ts, const Multilevel *ml, const Sets *sets, 
   if (dm) PetscCall(DMDAGetDof(dm, bs));
   else PetscCall(VecGetBlockSize(ts->vec_sol, bs));
   for (PetscInt i = 0; i < n; i++)
-    if (label[i] != label[i - i % *bs]) divided = 1;
-  PetscCall(OnAnyRank(ts, &divided));
-  PetscCheck(!divided || ml->kind == RHS_WHOLE || ml->kind == RHS_SPLITS, PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_INCOMP,
+    if (label[i] != label[i - i % *bs]) whole = PETSC_FALSE;
+  PetscCall(ReductionAll(PetscObjectComm((PetscObject)ts), whole, &whole));
+  PetscCheck(whole || ml->kind == RHS_WHOLE || ml->kind == RHS_SPLITS, PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_INCOMP,
              "%s divide the %" PetscInt_FMT " components of a point, but the right-hand side is evaluated point by point. Keep each point in one set, or use "
              "TSSetRHSFunction() alone",
              sets->what, *bs);
-  if (divided) *bs = 1;
+  if (!whole) *bs = 1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

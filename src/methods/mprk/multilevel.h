@@ -39,7 +39,7 @@ typedef struct {
   Box      *boxes;
   PetscInt  nruns[TS_RMPRK_MAX_LEVELS], npoints[TS_RMPRK_MAX_LEVELS], nboxes[TS_RMPRK_MAX_LEVELS];
   PetscInt  grain;   /* the last size that MPRKScheduleAligned() was asked about, */
-  int       aligned; /* and its answer */
+  PetscBool aligned; /* and its answer */
 } Schedule;
 
 /* What a local function works on: the two stages with their ghost points, and the slope. The arrays are held for as long as the vectors live. */

@@ -37,12 +37,12 @@ PetscErrorCode MPRKScheduleAligned(TS ts, Schedule *schedule, PetscInt nc, Petsc
   PetscFunctionBegin;
   if (schedule->grain != nc) {
     schedule->grain   = nc;
-    schedule->aligned = 1;
+    schedule->aligned = PETSC_TRUE;
     for (PetscInt r = 0; r < schedule->nruns[0]; r++)
-      if (schedule->runs[r].n % nc) schedule->aligned = 0;
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &schedule->aligned, 1, MPI_INT, MPI_MIN, PetscObjectComm((PetscObject)ts)));
+      if (schedule->runs[r].n % nc) schedule->aligned = PETSC_FALSE;
+    PetscCall(ReductionAll(PetscObjectComm((PetscObject)ts), schedule->aligned, &schedule->aligned));
   }
-  *aligned = (PetscBool)schedule->aligned;
+  *aligned = schedule->aligned;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
