@@ -106,34 +106,26 @@ static PetscErrorCode Slope_ARKIMEX(const RelaxRun *run, PETSC_UNUSED void *data
 }
 
 /* The stages are shown unless a starting step came before them. */
-static PetscErrorCode ListStages(TS ts, const ARKIMEX *ark, Candidate *candidate)
+static void ListStages(const ARKIMEX *ark, PetscInt nparts, Candidate *candidate)
 {
   const UpdateSum *part = ark->part;
-  PetscBool        implicit;
-  PetscInt         nparts;
 
-  PetscFunctionBegin;
-  PetscCall(TSARKIMEXGetFullyImplicit(ts, &implicit));
-  nparts = implicit || ts->equation_type >= TS_EQ_IMPLICIT ? 1 : ark->nparts;
   if (!ark->started) candidate->stages = (Stages){part[IMPLICIT].n, nparts, ark->Y, {part[0].F, part[1].F}, {part[0].weight, part[1].weight}, NULL};
   for (PetscInt k = 0; ark->truefirst && k < candidate->stages.nparts; k++) candidate->first[k] = part[k].F[0];
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* e = h sum_i eta'(Y_i) (bt_i g_i + b_i f_i). The first stage also stands for the time of a starting step, which is only first order. */
-static PetscErrorCode ListTerms(TS ts, const ARKIMEX *ark, Candidate *candidate)
+static PetscErrorCode ListTerms(TS ts, const ARKIMEX *ark, PetscInt nparts, Candidate *candidate)
 {
   const UpdateSum *part = ark->part;
   const PetscInt   s    = part[IMPLICIT].n;
-  PetscBool        implicit, carries, ifunction;
-  PetscInt         nparts;
+  PetscBool        carries, ifunction;
 
   PetscFunctionBegin;
   PetscCall(RelaxHasFunctions(ts, NULL, &ifunction));
-  PetscCall(TSARKIMEXGetFullyImplicit(ts, &implicit));
   PetscCall(ARKIMEXCarriesSlope(ts, ark, &carries));
-  candidate->perstage = nparts = implicit || ts->equation_type >= TS_EQ_IMPLICIT ? 1 : ark->nparts;
-  candidate->nterms            = s * nparts;
+  candidate->perstage = nparts;
+  candidate->nterms   = s * nparts;
   for (PetscInt i = 0; i < s; i++) {
     const PetscBool weighted = (PetscBool)(part[IMPLICIT].weight[i] != 0 || part[nparts - 1].weight[i] != 0);
     const TermState state    = weighted || (carries && (i == 0 || i == s - 1)) ? TERM_WANTED : TERM_UNUSED;
@@ -150,8 +142,10 @@ static PetscErrorCode ListTerms(TS ts, const ARKIMEX *ark, Candidate *candidate)
 
 static PetscErrorCode Step_ARKIMEX(const RelaxRun *run, void *data, Candidate *candidate)
 {
-  ARKIMEX  *ark = (ARKIMEX *)data;
+  ARKIMEX  *ark  = (ARKIMEX *)data;
+  SlopeForm form = FORM_WHOLE;
   PetscReal slack;
+  PetscInt  nparts;
 
   PetscFunctionBegin;
   ark->run = run;
@@ -162,8 +156,10 @@ static PetscErrorCode Step_ARKIMEX(const RelaxRun *run, void *data, Candidate *c
   ark->started = (PetscBool)(ark->start != candidate->t);
   slack        = TIME_ERRORS * PETSC_MACHINE_EPSILON * PetscAbsReal(ark->start) / ark->h;
   PetscCall(RelaxRefuseFirstOrder(run, (PetscBool)!StepperIsSecondOrder(ark->moment, slack)));
-  PetscCall(ListStages(run->ts, ark, candidate));
-  if (RelaxEstimateInUse(run) == TS_RELAX_ESTIMATE_STAGES) PetscCall(ListTerms(run->ts, ark, candidate));
+  PetscCall(ARKIMEXGetForm(run->ts, &form));
+  nparts = form == FORM_SPLIT ? ark->nparts : 1;
+  ListStages(ark, nparts, candidate);
+  if (RelaxEstimateInUse(run) == TS_RELAX_ESTIMATE_STAGES) PetscCall(ListTerms(run->ts, ark, nparts, candidate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
