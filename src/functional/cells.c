@@ -21,10 +21,10 @@ PetscErrorCode CellsSetUp(Cells *cells, Functional eta, PetscInt size)
   PetscCheck(FunctionalAsStated(eta) == eta, space->comm, PETSC_ERR_SUP,
              "Local inequalities need a weight for each point, which an integral over finite elements does not have. Give lumped weights to "
              "TSRelaxSetEntropyWeights(), in place of -ts_relax_entropy_from_dm");
-  PetscCheck(FunctionalGetDensity(eta) || (eta->ops->quadratic && !FunctionalGetMatrix(eta)), space->comm, PETSC_ERR_SUP,
+  PetscCheck(FunctionalTakesWeights(eta), space->comm, PETSC_ERR_SUP,
              "Local inequalities need an entropy that is a sum over cells, and a %s is not. State it with TSRelaxSetQuadraticEntropy() or "
              "TSRelaxSetPointwiseEntropy()",
-             FunctionalGetMatrix(eta) ? "matrix" : eta->name);
+             FunctionalKindName(eta));
   PetscCheck(space->N % size == 0, space->comm, PETSC_ERR_ARG_SIZ,
              "Cells of %" PetscInt_FMT " entries do not divide the solution, which has %" PetscInt_FMT ". Give the number of unknowns in one cell", size,
              space->N);

@@ -72,7 +72,7 @@ PetscBool FunctionalTakesWeights(Functional eta)
 {
   const Functional stated = FunctionalAsStated(eta);
 
-  return (PetscBool)(FunctionalGetDensity(stated) || (stated->ops->quadratic && !FunctionalGetMatrix(stated)));
+  return (PetscBool)(FunctionalGetDensity(stated) || FunctionalIsDiagonal(stated));
 }
 
 /* Whether the last set-up holds. All ranks agree. */
@@ -121,8 +121,7 @@ PetscErrorCode FunctionalSetUp(Functional eta, Vec U)
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(FunctionalReset(eta));
-  PetscCheck(!eta->weights.ncomponents || (eta->ops->quadratic && !FunctionalGetMatrix(eta)) || FunctionalGetMissing(eta), eta->space->comm,
-             PETSC_ERR_ARG_INCOMP,
+  PetscCheck(!eta->weights.ncomponents || FunctionalIsDiagonal(eta) || FunctionalGetMissing(eta), eta->space->comm, PETSC_ERR_ARG_INCOMP,
              "-ts_relax_entropy_weights applies to the quadratic entropy without a matrix, but the entropy is %s. Drop it, or add -ts_relax_entropy_type "
              "quadratic",
              eta->name);

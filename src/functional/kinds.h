@@ -7,6 +7,18 @@
 PETSC_INTERN PetscErrorCode FunctionalSetQuadratic(Functional, Mat M);
 PETSC_INTERN Mat            FunctionalGetMatrix(Functional);
 
+/* Whether it is quadratic without a matrix */
+static inline PetscBool FunctionalIsDiagonal(Functional eta)
+{
+  return (PetscBool)(eta->ops->quadratic && !FunctionalGetMatrix(eta));
+}
+
+/* The name that a saved TS has for its kind */
+static inline const char *FunctionalKindName(Functional eta)
+{
+  return FunctionalGetMatrix(eta) ? "matrix" : eta->name;
+}
+
 /* pointwise.c: sum_p w_p density(u_p) */
 typedef struct {
   TSRelaxPointwiseFn *kernel;

@@ -4,8 +4,6 @@
 #include "interface/options.h"
 #include "petsc/warnings.h"
 
-#define MAX_COMPONENT_WEIGHTS 1024
-
 static PetscErrorCode ParametersFromOptions(TS ts, TSRelaxOptionItems PetscOptionsObject)
 {
   PetscReal gravity, ratio;
@@ -45,14 +43,13 @@ static PetscErrorCode KindFromOptions(TS ts, TSRelaxOptionItems PetscOptionsObje
 
 static PetscErrorCode GridFromOptions(TS ts, TSRelaxOptionItems PetscOptionsObject)
 {
-  PetscReal weights[MAX_COMPONENT_WEIGHTS] = {1};
+  PetscReal weights[MAX_COMPONENT_WEIGHTS];
   PetscInt  n;
   PetscBool fromdm, given;
 
   PetscFunctionBegin;
-  PetscCall(OptionsNumbers(ts, PetscOptionsObject, "-ts_relax_entropy_weights", "The quadratic entropy's weight for each component",
-                           "TSRelaxSetEntropyComponentWeights", "one number per component, with commas and no space, such as 1,0.5 (at most 1024)", 1,
-                           MAX_COMPONENT_WEIGHTS, weights, &n));
+  PetscCall(OptionsComponentWeights(ts, PetscOptionsObject, "-ts_relax_entropy_weights", "The quadratic entropy's weight for each component",
+                                    "TSRelaxSetEntropyComponentWeights", weights, &n));
   if (n) PetscCall(TSRelaxSetEntropyComponentWeights(ts, n, weights));
   PetscCall(TSRelaxGetEntropyFromDM(ts, &fromdm));
   PetscCall(PetscOptionsBool("-ts_relax_entropy_from_dm", "Take the entropy's weights from the DM", "TSRelaxSetEntropyFromDM", fromdm, &fromdm, &given));
@@ -175,7 +172,7 @@ static PetscErrorCode SaveWeights(Host *host, PetscViewer viewer)
   const PetscScalar *given;
   PetscScalar       *w;
   PetscInt           n, N, m, M, repeat;
-  int                fits;
+  PetscBool          fits;
   Vec               *work;
 
   PetscFunctionBegin;
@@ -186,8 +183,7 @@ static PetscErrorCode SaveWeights(Host *host, PetscViewer viewer)
   PetscCall(VecGetLocalSize(relax->run.entropy->weights.given, &m));
   PetscCall(VecGetSize(relax->run.entropy->weights.given, &M));
   repeat = M ? N / M : 1;
-  fits   = n == m * repeat;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fits, 1, MPI_INT, MPI_MIN, PetscObjectComm((PetscObject)ts)));
+  PetscCall(ReductionAll(PetscObjectComm((PetscObject)ts), (PetscBool)(n == m * repeat), &fits));
   PetscCheck(fits, PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_SIZ,
              "The entropy's weights cannot be saved, as they do not have the layout of the solution. Make them with VecDuplicate()");
   PetscCall(SpaceGetWork(&relax->space, ts->vec_sol, 1, &work));
@@ -225,7 +221,7 @@ static PetscErrorCode LoadWeights(Host *host, Records records)
 static const char *SavedName(Functional entropy)
 {
   if (FunctionalGetMissing(entropy)) return FunctionalGetMissing(entropy);
-  return FunctionalGetMatrix(entropy) ? "matrix" : entropy->name;
+  return FunctionalKindName(entropy);
 }
 
 static PetscErrorCode Save(TS ts, PetscViewer viewer)

@@ -157,11 +157,6 @@ static PetscErrorCode Extend(Relax relax)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static const char *KindOf(Functional eta)
-{
-  return FunctionalGetMatrix(eta) ? "matrix" : eta->name;
-}
-
 PetscErrorCode InvariantPut(Relax relax, PetscInt k, Functional eta, PetscBool follows)
 {
   const PetscErrorCode ierr     = k < relax->nfunctionals ? PETSC_SUCCESS : Extend(relax);
@@ -173,7 +168,7 @@ PetscErrorCode InvariantPut(Relax relax, PetscInt k, Functional eta, PetscBool f
   quantity = &QuantitiesOf(relax)[k];
   PetscCall(FunctionalDestroy(&relax->functional[k]));
   PetscCall(VecDestroy(&quantity->storedweights));
-  PetscCall(PetscStrncpy(quantity->kind, KindOf(eta), sizeof(quantity->kind)));
+  PetscCall(PetscStrncpy(quantity->kind, FunctionalKindName(eta), sizeof(quantity->kind)));
   relax->functional[k] = eta;
   quantity->follows    = (PetscBool)(follows && !eta->weights.given);
   quantity->examined   = 0;
@@ -191,7 +186,7 @@ static PetscErrorCode Add(TS ts, Statement statement)
   PetscCall(HostGetRelax(ts, &relax));
   PetscCall(Create(relax, &statement, &eta));
   while (k < relax->nfunctionals &&
-         !(FunctionalGetMissing(relax->functional[k]) && !strncmp(QuantitiesOf(relax)[k].kind, KindOf(eta), INVARIANT_NAME_LENGTH - 1)))
+         !(FunctionalGetMissing(relax->functional[k]) && !strncmp(QuantitiesOf(relax)[k].kind, FunctionalKindName(eta), INVARIANT_NAME_LENGTH - 1)))
     k++;
   PetscCall(InvariantPut(relax, k, eta, (PetscBool)(statement.type != NULL)));
   PetscFunctionReturn(PETSC_SUCCESS);

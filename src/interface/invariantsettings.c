@@ -3,8 +3,7 @@
 #include "interface/invariants.h"
 #include "interface/options.h"
 
-#define MAX_COMPONENT_WEIGHTS 1024
-#define OPTION_LENGTH         (INVARIANT_NAME_LENGTH + 64)
+#define OPTION_LENGTH (INVARIANT_NAME_LENGTH + 64)
 
 static PetscErrorCode OptionOf(const char name[], const char suffix[], char option[OPTION_LENGTH])
 {
@@ -61,7 +60,7 @@ static PetscErrorCode SetOneFromOptions(Relax relax, PetscInt k, TSRelaxOptionIt
   const TS   ts       = relax->run.ts;
   Quantity  *quantity = &InvariantsOf(relax)->quantity[k];
   char       option[OPTION_LENGTH], type[PETSC_MAX_PATH_LEN];
-  PetscReal  weights[MAX_COMPONENT_WEIGHTS] = {1};
+  PetscReal  weights[MAX_COMPONENT_WEIGHTS];
   PetscBool  given;
   PetscInt   n;
   Functional eta = relax->functional[k];
@@ -75,9 +74,9 @@ static PetscErrorCode SetOneFromOptions(Relax relax, PetscInt k, TSRelaxOptionIt
     PetscCall(InvariantPut(relax, k, eta, PETSC_TRUE));
   }
   PetscCall(OptionOf(quantity->name, "weights", option));
-  PetscCall(OptionsNumbers(ts, PetscOptionsObject, option, "The quadratic invariant's weight for each component", "TSRelaxAddInvariantOfType",
-                           "one number per component, with commas and no space, such as 1,0.5 (at most 1024)", 1, MAX_COMPONENT_WEIGHTS, weights, &n));
-  PetscCheck(!n || (eta->ops->quadratic && !FunctionalGetMatrix(eta)), PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_INCOMP,
+  PetscCall(
+    OptionsComponentWeights(ts, PetscOptionsObject, option, "The quadratic invariant's weight for each component", "TSRelaxAddInvariantOfType", weights, &n));
+  PetscCheck(!n || FunctionalIsDiagonal(eta), PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_INCOMP,
              "%s applies to a quadratic invariant without a matrix, but this one is %s. Drop it", option, quantity->kind);
   if (n) PetscCall(InvariantSetComponentWeights(relax, k, n, weights));
   PetscCall(OptionOf(quantity->name, "dissipated", option));

@@ -136,6 +136,15 @@ PetscErrorCode OptionsNumbers(TS ts, TSRelaxOptionItems PetscOptionsObject, cons
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode OptionsComponentWeights(TS ts, TSRelaxOptionItems PetscOptionsObject, const char option[], const char text[], const char manual[],
+                                       PetscReal weights[MAX_COMPONENT_WEIGHTS], PetscInt *n)
+{
+  const char *const form = "one number per component, with commas and no space, such as 1,0.5 (at most " PetscStringize(MAX_COMPONENT_WEIGHTS) ")";
+
+  weights[0] = 1; /* the default that -help shows */
+  return OptionsNumbers(ts, PetscOptionsObject, option, text, manual, form, 1, MAX_COMPONENT_WEIGHTS, weights, n);
+}
+
 /* Whether name starts with start, in any case, and with - for _. */
 static PetscBool Resembles(const char name[], const char start[])
 {
