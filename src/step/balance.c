@@ -1,7 +1,7 @@
 /* The usual goal: the entropy changes by its estimate, wherever that does the step no harm. correct/select.c has the rules, and this file their order. */
 #include "step/context.h"
 
-#define TOUCHY_GAMMA           PetscRealConstant(0.01) /* how far from 1 a touchy scheme bears it */
+#define NARROW_GAMMA           PetscRealConstant(0.01) /* how far from 1 a touchy scheme bears it, or a step that keeps its time */
 #define MAX_SMOOTH_EVALUATIONS 12                      /* of r, where a smooth one takes two or three */
 
 static PetscErrorCode Measure_Balance(Relax relax, Candidate *candidate, Reduction *reduction)
@@ -58,6 +58,15 @@ static PetscErrorCode Keep(Judgement *j)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Returns whether it did. The user's own choice of bounds, estimate or policy stands. */
+static PetscBool NarrowBounds(const RelaxRun *run, Candidate *candidate)
+{
+  if (run->boundsset || run->estimate != TS_RELAX_ESTIMATE_AUTO || run->onfailure != TS_RELAX_ON_FAILURE_AUTO) return PETSC_FALSE;
+  candidate->lower = PetscMax(candidate->lower, 1 - NARROW_GAMMA);
+  candidate->upper = PetscMin(candidate->upper, 1 + NARROW_GAMMA);
+  return PETSC_TRUE;
+}
+
 /* A candidate that is right to rounding needs no slope. next returns the corrector to try in place of the blend, or the blend if it stands. */
 static PetscErrorCode Blend(const RelaxRun *run, Candidate *candidate, Judgement *j, CorrectorKind *next)
 {
@@ -72,6 +81,8 @@ static PetscErrorCode Blend(const RelaxRun *run, Candidate *candidate, Judgement
   PetscCall(AccuracyFindFirstSlope(run, candidate, &j->target, &found));
   if (found) PetscCall(Try(candidate, j, CORRECTOR_BLEND));
   *next = SelectAfterBlend(&j->facts, (PetscBool)(found && j->correction.outcome != OUTCOME_NO_SOLUTION), j->correction.lambda);
+  /* Where the entropy is too flat for a blend, IDT would move the state by a good part of the step. Two shorter steps do better. */
+  if (found && j->correction.outcome == OUTCOME_NO_SOLUTION) (void)NarrowBounds(run, candidate);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -224,15 +235,6 @@ static PetscErrorCode JudgeWithoutEstimate(Relax relax, Candidate *candidate, Ju
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The user's own choice of bounds, estimate or policy stands. */
-static void SpareTouchyScheme(const RelaxRun *run, Candidate *candidate, Judgement *j)
-{
-  if (!run->scheme.touchy || run->boundsset || !j->facts.automatic || run->onfailure != TS_RELAX_ON_FAILURE_AUTO) return;
-  candidate->lower   = PetscMax(candidate->lower, 1 - TOUCHY_GAMMA);
-  candidate->upper   = PetscMin(candidate->upper, 1 + TOUCHY_GAMMA);
-  j->facts.onfailure = TS_RELAX_ON_FAILURE_KEEP;
-}
-
 static PetscErrorCode Judge(Relax relax, Candidate *candidate, Judgement *j, PetscBool *accept)
 {
   const RelaxRun *run = &relax->run;
@@ -243,7 +245,7 @@ static PetscErrorCode Judge(Relax relax, Candidate *candidate, Judgement *j, Pet
   TallyFollow(&relax->tally, run->entropy);
   j->facts.produced = (PetscBool)(relax->tally.totals.law == LAW_PRODUCES);
   if (SelectIsInequality(&j->facts)) candidate->upper = PetscMin(candidate->upper, 1 / candidate->gamma_fixed);
-  SpareTouchyScheme(run, candidate, j);
+  if (run->scheme.touchy && NarrowBounds(run, candidate)) j->facts.onfailure = TS_RELAX_ON_FAILURE_KEEP;
   PetscCall(GuardSign(candidate, j, &keep));
   PetscCall(AccuracyReviewDrift(run, candidate, j));
   PetscCall(SolveWithNoise(run, candidate, j, keep, accept));

@@ -60,7 +60,8 @@ int main(int argc, char **argv)
 {
   const Facts wave = {WAVE}, conserved = {WAVE, CONSERVED}, ssp = {WAVE, .ssp = PETSC_TRUE}, noisy = {WAVE, CONSERVED, .solvernoise = 1e-3};
   const Facts negative = {WAVE, .e = 1e-3, .change = 0.02};
-  const Root  far      = {.found = PETSC_TRUE, .gamma = 1.2, .derivative = 0.5};
+  const Root  far = {.found = PETSC_TRUE, .gamma = 1.2, .derivative = 0.5}, off = {.found = PETSC_TRUE, .gamma = 0.98, .derivative = 0.5},
+             close = {.found = PETSC_TRUE, .gamma = 0.995, .derivative = 0.5};
 
   PetscCall(TestBegin(&argc, &argv));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(Rows); i++)
@@ -70,7 +71,8 @@ int main(int argc, char **argv)
   PetscCall(Check(SelectAfterBlend(&wave, PETSC_FALSE, 0) == CORRECTOR_NONE, "without a blend, a step that dissipates is kept"));
   PetscCall(Check(SelectAfterBlend(&conserved, PETSC_FALSE, 0) == CORRECTOR_IDT, "and one that should conserve is scaled"));
   PetscCall(Check(THAT(SelectDistrustsRoot(&noisy, &far)) && THAT(!SelectDistrustsRoot(&conserved, &far)), "a far root of the solver's noise is not taken"));
-  PetscCall(Check(SelectDistrustsRoot(&wave, &far), "nor one that no law asks for"));
+  PetscCall(Check(THAT(SelectDistrustsRoot(&wave, &off)) && THAT(!SelectDistrustsRoot(&wave, &close)) && THAT(!SelectDistrustsRoot(&noisy, &off)),
+                  "nor one above 1%% that no law asks for"));
   PetscCall(Check(THAT(SelectHasWrongSign(&negative)) && THAT(!SelectHasWrongSign(&wave)) && THAT(SelectGuardedEstimate(&negative) == 0),
                   "an estimate above 0 from rates below it is replaced"));
   return TestEnd();

@@ -183,8 +183,8 @@ typedef struct {
 
 static PetscReal Bound(const Method *method, const CorpusProblem *problem)
 {
-  /* For half an orbit, nothing tells this problem from a lightly damped one, and its steps are relaxed. With BDF's coarse steps that costs a factor 4.6. */
-  if (!strcmp(method->name, "relax bdf") && !strcmp(problem->name, "Kepler without its energy")) return 5;
+  /* Until the energy's curvature first changes sign, nothing tells this problem from a lightly damped wave, and its steps are relaxed. That costs 3.3. */
+  if (!strcmp(method->name, "rmprk 2a22") && !strcmp(problem->name, "damped double well")) return 3.5;
   return problem->law == CORPUS_CONSERVED ? WORST_CONSERVED : method->worst;
 }
 
@@ -214,8 +214,7 @@ static PetscErrorCode Judge(const Method *method, const CorpusProblem *problem, 
                     errors[0], errors[1], ratio, (double)relaxed.kept / (double)relaxed.steps);
   }
   KeepMax(&totals->worst[!conserved], worst);
-  /* Where the entropy is conserved, the other types do as the papers do, and no bound is promised. */
-  if (rk || !conserved) PetscCall(CheckBelow(worst, Bound(method, problem), "%s, %s: the error over the plain one", method->name, problem->name));
+  PetscCall(CheckBelow(worst, Bound(method, problem), "%s, %s: the error over the plain one", method->name, problem->name));
   if (problem->law != CORPUS_NO_LAW)
     PetscCall(CheckBelow(unlawful, MAX_DRIFT, "%s, %s: the entropy's %s", method->name, problem->name, conserved ? "drift" : "rise"));
   PetscCall(Check(!wrong, "%s, %s: the verdict is %s", method->name, problem->name, TSRelaxVerdicts[verdicts[problem->law]]));

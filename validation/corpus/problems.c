@@ -20,6 +20,7 @@ SLOPE(Pendulum)       { f[0] = u[1]; f[1] = -sin(u[0]); }
 SLOPE(Kepler)         { const PetscReal r3 = pow(hypot(u[0], u[1]), 3); f[0] = u[2]; f[1] = u[3]; f[2] = -u[0] / r3; f[3] = -u[1] / r3; }
 SLOPE(Predator)       { f[0] = u[0] * (1 - u[1]); f[1] = u[1] * (u[0] - 1); }
 SLOPE(Duffing)        { f[0] = u[1]; f[1] = -u[0] - u[0] * u[0] * u[0]; }
+SLOPE(DoubleWell)     { f[0] = u[1]; f[1] = u[0] - u[0] * u[0] * u[0]; }
 SLOPE(HenonHeiles)    { f[0] = u[2]; f[1] = u[3]; f[2] = -u[0] - 2 * u[0] * u[1]; f[3] = -u[1] - u[0] * u[0] + u[1] * u[1]; }
 SLOPE(TwoRotors)      { f[0] = -u[1]; f[1] = u[0]; f[2] = -1e-7 * u[3]; f[3] = 1e-7 * u[2]; }
 SLOPE(Advection)      { for (int i = 0; i < GRID; i++) f[i] = LEFT(i) - RIGHT(i); }
@@ -32,6 +33,7 @@ SLOPE(Spiral)         { f[0] = -u[1] - 0.1 * u[0]; f[1] = u[0] - 0.1 * u[1]; }
 SLOPE(Friction)       { f[0] = u[1]; f[1] = -u[0] - 0.2 * u[1]; }
 SLOPE(Overdamped)     { f[0] = u[1]; f[1] = -u[0] - 4 * u[1]; }
 SLOPE(DampedPendulum) { f[0] = u[1]; f[1] = -sin(u[0]) - 0.1 * u[1]; }
+SLOPE(DampedWell)     { DoubleWell(t, u, f); f[1] -= 0.15 * u[1]; }
 SLOPE(TwoDecays)      { f[0] = -0.1 * u[0]; f[1] = -8 * u[1]; }
 SLOPE(Heat)           { for (int i = 0; i < GRID; i++) f[i] = LAPLACE(i, 0, 0); }
 SLOPE(Viscous)        { Burgers(t, u, f); for (int i = 0; i < GRID; i++) f[i] += 0.1 * (LEFT(i) - 2 * u[i] + RIGHT(i)); }
@@ -63,6 +65,7 @@ SLOPE(StiffVanDerPol) { f[0] = u[1]; f[1] = 100 * ((1 - u[0] * u[0]) * u[1] - u[
 ENTROPY(PendulumEnergy) { eta[0] = u[1] * u[1] / 2 - cos(u[0]); g[0] = sin(u[0]); g[1] = u[1]; return PETSC_SUCCESS; }
 ENTROPY(PredatorEnergy) { eta[0] = u[0] - log(u[0]) + u[1] - log(u[1]); g[0] = 1 - 1 / u[0]; g[1] = 1 - 1 / u[1]; return PETSC_SUCCESS; }
 ENTROPY(DuffingEnergy)  { eta[0] = (u[1] * u[1] + u[0] * u[0]) / 2 + pow(u[0], 4) / 4; g[0] = u[0] + pow(u[0], 3); g[1] = u[1]; return PETSC_SUCCESS; }
+ENTROPY(WellEnergy)     { eta[0] = (u[1] * u[1] - u[0] * u[0]) / 2 + pow(u[0], 4) / 4 + 1; g[0] = pow(u[0], 3) - u[0]; g[1] = u[1]; return PETSC_SUCCESS; }
 ENTROPY(Exp)            { eta[0] = g[0] = exp(u[0]); return PETSC_SUCCESS; }
 ENTROPY(SpringEnergy)   { eta[0] = 2048 * u[0] * u[0] + u[1] * u[1] / 2; g[0] = 4096 * u[0]; g[1] = u[1]; return PETSC_SUCCESS; }
 /* clang-format on */
@@ -132,6 +135,7 @@ const CorpusProblem Corpus[] = {
   {ODE("Kepler", "conservative", CONSERVED, 4, Kepler, 12, 0.025, 0.7, 0, 0, 1.3), .entropy = KeplerEnergy},
   {ODE("predator and prey", "conservative", CONSERVED, 2, Predator, 20, 0.1, 1, 2), .entropy = PredatorEnergy},
   {ODE("Duffing", "conservative", CONSERVED, 2, Duffing, 15, 0.05, 1, 0), .entropy = DuffingEnergy},
+  {ODE("double well", "conservative", CONSERVED, 2, DoubleWell, 20, 0.05, 1.7, 0), .entropy = WellEnergy},
   {ODE("Henon-Heiles", "conservative", CONSERVED, 4, HenonHeiles, 20, 0.1, 0, 0.1, 0.3, 0.1), .entropy = HenonHeilesEnergy},
   {PDE("advection", "conservative", CONSERVED, Advection, 10, 0.1, Box)},
   {PDE("Burgers", "conservative", CONSERVED, Burgers, 4, 0.05, Wave)},
@@ -146,6 +150,7 @@ const CorpusProblem Corpus[] = {
   {ODE("overdamped release", "damped", DISSIPATED, 2, Overdamped, 8, 0.05, 1, 0)},
   {ODE("exponential", "damped", DISSIPATED, 1, Exponential, 5, 0.1, 0.5), .entropy = Exp},
   {ODE("damped pendulum", "damped", DISSIPATED, 2, DampedPendulum, 20, 0.1, 2.5, 0), .entropy = PendulumEnergy},
+  {ODE("damped double well", "damped", DISSIPATED, 2, DampedWell, 20, 0.05, 1.8, 0), .entropy = WellEnergy},
   {ODE("two decays", "damped", DISSIPATED, 2, TwoDecays, 5, 0.025, 1, 1)},
   {PDE("heat from a box", "damped", DISSIPATED, Heat, 8, 0.1, Box)},
   {PDE("heat from rough data", "damped", DISSIPATED, Heat, 8, 0.1, Rough)},
