@@ -295,8 +295,18 @@ static PetscErrorCode StepRelaxed(Relax relax)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The event handler may ask for a step that is too short to move the time, and a callback may end the run before a step is accepted. PETSc counts a step
-   all the same. As it then forgets any rollback, the method restarts. */
+/* The event handler may ask for a step that is too short to move the time. So does a driver that ends by setting the step to the time that is left, once
+   a step was stretched to the final time. */
+static PetscBool HasZeroLength(const RelaxRun *run)
+{
+  const TS ts = run->ts;
+
+  if (TSRelaxLocatingEvent(ts)) return (PetscBool)(ts->ptime + ts->time_step == ts->ptime);
+  return (PetscBool)(run->phase == PHASE_ACCEPTED && ts->time_step == 0 && ts->ptime == ts->max_time);
+}
+
+/* Besides such a step, a callback may end the run before one is accepted. PETSc counts a step all the same. As it then forgets any rollback, the method
+   restarts. */
 static PetscErrorCode StepZeroLength(Relax relax)
 {
   RelaxRun    *run  = &relax->run;
@@ -346,7 +356,7 @@ PetscErrorCode RelaxStep(Relax relax)
   if (relax->run.anew) relax->tally.totals = (TallyTotals){.law = LAW_UNSEEN};
   if (relax->run.phase == PHASE_ZERO_LENGTH) ts->steprestart = PETSC_TRUE;
   if (RelaxPassesThrough(relax)) PetscCall(PassThrough(relax));
-  else if (TSRelaxLocatingEvent(ts) && ts->ptime + ts->time_step == ts->ptime) PetscCall(StepZeroLength(relax));
+  else if (HasZeroLength(&relax->run)) PetscCall(StepZeroLength(relax));
   else {
     PetscCall(StepRelaxed(relax));
     if (relax->run.phase == PHASE_FAILED && ts->reason > 0) PetscCall(StepZeroLength(relax));
