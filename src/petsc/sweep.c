@@ -11,6 +11,25 @@ static PetscErrorCode RHSJacobian(PETSC_UNUSED SNES snes, Vec U, Mat A, Mat B, T
   return TSComputeRHSJacobian(ts, ts->ptime, U, A, B);
 }
 
+/* TSGetRHSJacobian() makes a matrix if there is none. Without a function, SNES would call NULL, or PETSc would fill in zeros. */
+PetscErrorCode SweepRequireJacobians(TS ts, PetscBool integral)
+{
+  PetscErrorCode (*solvers)(SNES, Vec, Mat, Mat, void *) = NULL;
+  PetscErrorCode (*users)(TS, PetscReal, Vec, Mat, Mat, void *);
+
+  PetscFunctionBegin;
+  PetscCall(TSGetRHSJacobian(ts, NULL, NULL, &users, NULL));
+  if (ts->snes) PetscCall(SNESGetJacobian(ts->snes, NULL, NULL, &solvers, NULL));
+  PetscCheck(
+    users || (solvers && solvers != SNESTSFormJacobian), PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_WRONGSTATE,
+    "Sensitivities need the Jacobian of the right-hand side. Give a function to TSSetRHSJacobian(), or TSComputeRHSJacobianConstant() for a constant matrix");
+  if (!integral) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TSGetRHSJacobian(ts->quadraturets, NULL, NULL, &users, NULL));
+  PetscCheck(users, PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_WRONGSTATE,
+             "The gradient of a cost integral needs that of its integrand. Give a function to TSSetRHSJacobian() on the quadrature TS");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* TSRK's own ops for the SNES read the stage's time from its private data. */
 PetscErrorCode SweepComputeJacobian(TS ts, PetscReal t, Vec U, Mat *J)
 {
@@ -21,7 +40,6 @@ PetscErrorCode SweepComputeJacobian(TS ts, PetscReal t, Vec U, Mat *J)
 
   PetscFunctionBegin;
   PetscCall(TSGetRHSJacobian(ts, J, &P, NULL, NULL));
-  PetscCheck(*J, PetscObjectComm((PetscObject)ts), PETSC_ERR_ARG_WRONGSTATE, "Sensitivities need the Jacobian of the right-hand side. Call TSSetRHSJacobian()");
   ts->ptime             = t;
   ts->ops->snesfunction = RHSFunction;
   ts->ops->snesjacobian = RHSJacobian;
@@ -31,6 +49,13 @@ PetscErrorCode SweepComputeJacobian(TS ts, PetscReal t, Vec U, Mat *J)
   ts->ops->snesjacobian = ops.snesjacobian;
   PetscCall(ierr);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A matrix without a function stands for zero, as it does in PETSc's later versions. 3.18 would call NULL. */
+PetscErrorCode SweepComputeJacobianP(TS ts, PetscReal t, Vec U, Mat *Jp)
+{
+  *Jp = ts->rhsjacobianp ? ts->Jacprhs : NULL;
+  return TSComputeRHSJacobianP(ts, t, U, *Jp);
 }
 
 PetscErrorCode SweepWithoutAdaptor(TS ts, PetscErrorCode (*function)(void *), void *ctx)

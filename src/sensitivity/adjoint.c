@@ -112,9 +112,10 @@ static PetscErrorCode Evaluation_Adjoint(const LinearStep *step, const Stage *st
   if (ratebar != (PetscScalar)0) PetscCall(VecAXPY(Ybar, ratebar, stage->HF));
   if (stage->Ft) PetscCall(AddDot(1, Fbar, stage->Ft, timebar));
   if (!mu) PetscFunctionReturn(PETSC_SUCCESS);
+  if (stage->Pp) PetscCall(VecAXPY(mu, ratebar, stage->Pp));
+  if (!stage->Jp) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(MatMultTranspose(stage->Jp, Fbar, step->P[2]));
   PetscCall(VecAXPY(mu, 1, step->P[2]));
-  if (stage->Pp) PetscCall(VecAXPY(mu, ratebar, stage->Pp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,5 +1,6 @@
 /* The integrands of the quadrature TS, and their derivatives at the stages. */
 #include "sensitivity/integral.h"
+#include "petsc/sweep.h"
 #include "sensitivity/timederivative.h"
 
 PetscErrorCode IntegralsCreate(TS ts, PetscInt n, Integrals *integrals)
@@ -67,11 +68,9 @@ PetscErrorCode IntegralsLinearizeStage(Integrals *integrals, const LinearStep *s
   integrals->weight = quadrature ? (record->end - record->t) * step->rk.b[i] : 0;
   if (!quadrature || integrals->weight == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TSGetRHSJacobian(quadrature, &integrals->Ru, NULL, NULL, NULL));
-  PetscCheck(integrals->Ru, step->relax->run.space->comm, PETSC_ERR_ARG_WRONGSTATE,
-             "The gradient of a cost integral needs that of its integrand. Call TSSetRHSJacobian() on the quadrature TS");
   PetscCall(TSComputeRHSJacobian(quadrature, t, Y, integrals->Ru, integrals->Ru));
-  integrals->Rp = step->P ? quadrature->Jacprhs : NULL;
-  PetscCall(TSComputeRHSJacobianP(quadrature, t, Y, integrals->Rp));
+  integrals->Rp = NULL;
+  if (step->P) PetscCall(SweepComputeJacobianP(quadrature, t, Y, &integrals->Rp));
   if (!integrals->forced) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TimeDerivativeCompute(quadrature, record, step->rk.c[i], Y, integrals->work[1], integrals->work[0]));
   PetscCall(GatherEntries(step->relax->run.space->comm, integrals->work[0], integrals->n, integrals->Rt));

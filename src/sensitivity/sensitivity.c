@@ -2,6 +2,7 @@
 #include "sensitivity/sensitivity.h"
 #include "methods/methods.h"
 #include "petsc/schedule.h"
+#include "petsc/sweep.h"
 #include "sensitivity/integral.h"
 
 #define NO_SUCH_STEP "this TS took no such relaxed step. Save the trajectory with the same TS, and use one type and mode for the whole run"
@@ -117,6 +118,7 @@ static PetscErrorCode CheckForward(Relax relax, const Sensitivity *sensitivity)
   PetscCheck(!RelaxPassesThrough(relax), PetscObjectComm((PetscObject)run->ts), PETSC_ERR_SUP,
              "Forward sensitivities cannot go on under the mode none after relaxed steps. Use one mode for the whole run");
   PetscCall(CheckStep(relax, sensitivity, &planned));
+  if (IsRungeKutta(relax)) PetscCall(SweepRequireJacobians(run->ts, (PetscBool)(run->ts->quadraturets && run->ts->quadraturets->mat_sensip)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -260,6 +262,7 @@ PetscErrorCode SensitivityAdjointStep(Relax relax)
   PetscCall(FindRestored(ts, sensitivity, &note));
   PetscCall(CheckStep(relax, sensitivity, note));
   continues = (PetscBool)(sensitivity->swept == ts->steps + 1);
+  if (!continues && IsRungeKutta(relax)) PetscCall(SweepRequireJacobians(ts, (PetscBool)(ts->quadraturets != NULL)));
   if (!continues && RelaxIsBuiltOn(&relax->run, TSARKIMEX)) PetscCall(ARKIMEXCheckAdjoint(&relax->run));
   if (note->record.h != 0) {
     if (IsRungeKutta(relax)) PetscCall(AdjointStep(relax, sensitivity, note, continues));

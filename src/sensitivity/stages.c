@@ -135,10 +135,10 @@ PetscErrorCode StepLinearizeStage(LinearStep *step, PetscInt i, PetscBool rate, 
   const PetscReal t  = step->note->record.t + step->rk.c[i] * step->h;
 
   PetscFunctionBegin;
-  *stage = (Stage){.Jp = step->P ? ts->Jacprhs : NULL, .Ft = step->forced ? step->own[2] : NULL};
+  *stage = (Stage){.Ft = step->forced ? step->own[2] : NULL};
   if (rate) PetscCall(LinearizeRate(step, i, stage));
   if (stage->Ft) PetscCall(TimeDerivativeCompute(ts, &step->note->record, step->rk.c[i], Y, step->work[0], stage->Ft));
-  PetscCall(TSComputeRHSJacobianP(ts, t, Y, stage->Jp));
+  if (step->P) PetscCall(SweepComputeJacobianP(ts, t, Y, &stage->Jp));
   PetscCall(SweepComputeJacobian(ts, t, Y, &stage->J));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

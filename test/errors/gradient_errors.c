@@ -93,6 +93,40 @@ static PetscErrorCode Limit(Control *control)
   return TSSetPostStage(control->ts, Shrink);
 }
 
+static PetscErrorCode GiveMatrixAlone(Control *control)
+{
+  Mat J;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetRHSJacobian(control->ts, &J, NULL, NULL, NULL));
+  PetscCall(TSSetRHSJacobian(control->ts, J, J, NULL, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Without a function, PETSc crashes or takes a Jacobian by the state for zero. For one by the parameters, zero is what that means. */
+static PetscErrorCode MissingJacobians(Differentiation how)
+{
+  Control  bare = Forced, matrix, integral = Forced, zero = Forced;
+  Gradient expected, gradient;
+
+  PetscFunctionBeginUser;
+  bare.bare         = PETSC_TRUE;
+  matrix            = bare;
+  matrix.prepare    = GiveMatrixAlone;
+  integral.integral = INTEGRAL_FORWARD;
+  integral.opaque   = PETSC_TRUE;
+  PetscCall(Refused(bare, how, "", "need the Jacobian of the right-hand side"));
+  PetscCall(Refused(matrix, how, "", "need the Jacobian of the right-hand side"));
+  PetscCall(Refused(integral, how, "", "needs that of its integrand"));
+  PetscCall(ControlSetOptions(&zero, "-ts_rk_type 4"));
+  PetscCall(ControlGradient(&zero, how, &expected));
+  zero.rhsbyq = JACOBIANP_ZERO;
+  PetscCall(ControlGradient(&zero, how, &gradient));
+  for (PetscInt i = expected.n - 3; i < expected.n; i++) expected.by[i] = 0;
+  PetscCall(CheckBelow(GradientDistance(&gradient, &expected, 0), ROUNDING(1e-14), "a matrix without a function gives no gradient by the parameters"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SecondOrder(Control *control)
 {
   PetscFunctionBeginUser;
@@ -216,6 +250,8 @@ int main(int argc, char **argv)
   PetscCall(Refused(mixed, BY_ADJOINT, "-ts_trajectory_type basic", "one type and mode for the whole run"));
   PetscCall(RefusedSweep(SecondOrder, "Second-order adjoints"));
   PetscCall(RefusedSweep(AnotherEntropy, "were set anew after the step"));
+  PetscCall(MissingJacobians(BY_ADJOINT));
+  PetscCall(MissingJacobians(BY_TANGENT));
   PetscCall(LateMode());
   PetscCall(NoScratch());
   PetscCall(Views());

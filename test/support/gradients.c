@@ -301,7 +301,7 @@ static PetscErrorCode SetEquations(Control *control)
   PetscCall(TSSetRHSFunction(control->ts, NULL, RHSFunction, control));
   PetscCall(TSGetSNES(control->ts, &snes));
   if (control->coloured) PetscCall(SNESSetJacobian(snes, J[0], J[0], SNESComputeJacobianDefaultColor, NULL));
-  else PetscCall(TSSetRHSJacobian(control->ts, J[0], J[0], RHSJacobian, control));
+  else if (!control->bare) PetscCall(TSSetRHSJacobian(control->ts, J[0], J[0], RHSJacobian, control));
   if (control->rhsbyq != JACOBIANP_MISSING) PetscCall(TSSetRHSJacobianP(control->ts, J[1], control->rhsbyq == JACOBIANP_GIVEN ? RHSJacobianP : NULL, control));
   if (control->split) {
     PetscCall(CreateJacobian(control, &J[2]));
@@ -326,7 +326,7 @@ static PetscErrorCode SetIntegral(Control *control, PetscBool forward)
   PetscCall(CreateDense(control->U, NULL, &Ru));
   PetscCall(CreateDense(control->mu, NULL, &Rp));
   PetscCall(TSSetRHSFunction(control->quadrature, NULL, QuadratureFunction, control));
-  PetscCall(TSSetRHSJacobian(control->quadrature, Ru, Ru, QuadratureJacobian, control));
+  PetscCall(TSSetRHSJacobian(control->quadrature, Ru, Ru, control->opaque ? NULL : QuadratureJacobian, control));
   PetscCall(TSSetRHSJacobianP(control->quadrature, Rp, QuadratureJacobianP, control));
   PetscCall(MatDestroy(&Ru));
   PetscCall(MatDestroy(&Rp));

@@ -33,6 +33,8 @@ struct Control {
   PetscBool        split;    /* the damping is an IFunction */
   PetscBool        energy;   /* the entropy is the pendulum's y^2 / 2 - q_1 cos x, through a kernel */
   PetscBool        coloured; /* the Jacobian comes from the SNES's coloured differences */
+  PetscBool        bare;     /* there is no Jacobian by the state at all */
+  PetscBool        opaque;   /* the integrand's Jacobian by the state has no function */
   PetscReal        q[3];
   ControlIntegral  integral;
   ControlJacobianP rhsbyq, ibyq;
