@@ -34,6 +34,7 @@ typedef struct {
   PetscReal maxgrowth;    /* the method's own limit on the next step's size over this one's; 0 means none */
   PetscReal gamma_fixed;  /* a gamma that the method has applied beforehand; it starts as 1 */
   PetscReal maxnext;      /* the goal's limit on the size of the next step, or of the next try at this one; 0 means none */
+  PetscBool last;         /* halving has done what it can, so a slight miss is better than a refusal */
 
   Vec old;       /* u, which must stay intact until the next candidate */
   Vec U;         /* the TS's solution, which holds u_new */

@@ -13,6 +13,7 @@
 #define HEAVY_DAMPING           4                       /* about 16 times the damping ratio of an oscillator */
 #define FAR_GAMMA               PetscRealConstant(0.01) /* A gamma this far from 1 is taken only if a law asks for it, */
 #define WILD_GAMMA              PetscRealConstant(0.1)  /* and one this far only if no noise can have made it. */
+#define SLIGHT_MISS             PetscRealConstant(1e-3) /* of the entropy's size. A stable step that is cut a thousandfold changes it by less. */
 #define MAX_SSP_BLEND           PetscRealConstant(0.02) /* A blend lowers the SSP coefficient by a small multiple of lambda. */
 
 static PetscBool Dissipates(const Facts *facts)
@@ -156,13 +157,24 @@ PetscBool SelectDistrustsRoot(const Facts *facts, const Root *root)
   return (PetscBool)(!facts->lagged && PetscAbsReal(root->derivative) < MIN_RELATIVE_DERIVATIVE * PetscAbsReal(facts->e));
 }
 
+/* A step across a jump of the equations in time may have no gamma, however short it is. Where the motion starts or stops, it misses a conserved entropy
+   by O(h^2). Where the method sees a jump at an end of the step, and the rates from inside do not, it misses by O(h). */
+static PetscBool IsLastResort(const Facts *facts)
+{
+  const PetscReal miss = PetscAbsReal(Miss(facts)), size = facts->roundoff.value / PETSC_MACHINE_EPSILON;
+
+  if (!facts->last) return PETSC_FALSE;
+  if (facts->estimate == TS_RELAX_ESTIMATE_QUADRATURE) return (PetscBool)(miss <= SLIGHT_MISS * size);
+  return (PetscBool)(SelectConserves(facts) && miss <= PetscSqr(SLIGHT_MISS) * size);
+}
+
 PetscBool SelectMayKeep(const Facts *facts)
 {
   const PetscReal noise      = PetscMax(facts->ratenoise, PETSC_SQRT_MACHINE_EPSILON * PetscAbsReal(facts->change));
   const PetscBool shouldfall = (PetscBool)(facts->e < 0 || Dissipates(facts));
 
   if (facts->onfailure != TS_RELAX_ON_FAILURE_AUTO) return (PetscBool)(facts->onfailure == TS_RELAX_ON_FAILURE_KEEP);
-  if (IsExcused(facts)) return PETSC_TRUE;
+  if (IsExcused(facts) || IsLastResort(facts)) return PETSC_TRUE;
   if (facts->estimate == TS_RELAX_ESTIMATE_CONSERVE) return PETSC_FALSE;
   if (facts->quadratic && facts->old == 0 && facts->e >= 0) return PETSC_TRUE; /* a start from rest */
   if (facts->produced && SelectIsOptional(facts)) return PETSC_TRUE;

@@ -21,6 +21,7 @@ typedef struct {
 
   /* The candidate */
   PetscBool fixedtime;        /* it must keep its end */
+  PetscBool last;             /* halving has done what it can for it */
   PetscBool lagged;           /* it is scaled from earlier states than the last */
   PetscBool limited;          /* a callback has changed one of its stages, or the solver's bounds may have */
   PetscBool quadratic;        /* the entropy is */

@@ -2,9 +2,10 @@
 #include "io/citations.h"
 #include "step/context.h"
 
-#define MAX_HALVINGS  40 /* also when the user sets no limit on rejections */
-#define STALLED_RATIO 16 /* A step has stalled if it had to be retried this far below its nominal size. */
-#define MAX_STALLED   32 /* So many in a row end the run. */
+#define MAX_HALVINGS  40   /* also when the user sets no limit on rejections */
+#define STALLED_RATIO 16   /* A step has stalled if it had to be retried this far below its nominal size. */
+#define TINY_RATIO    1024 /* Halving has done what it can for a step that is this far below it. */
+#define MAX_STALLED   32   /* So many stalled steps in a row end the run. */
 
 typedef enum {
   ATTEMPT_ACCEPTED,
@@ -112,7 +113,7 @@ static PetscErrorCode TakeCandidate(Relax relax)
 }
 
 /* One try of size h. If it is accepted, the solution is corrected, and the record says how. */
-static PetscErrorCode Try(Relax relax, PetscReal h, PetscReal stop, RelaxRecord *record, Attempt *attempt)
+static PetscErrorCode Try(Relax relax, PetscReal h, PetscReal stop, PetscBool last, RelaxRecord *record, Attempt *attempt)
 {
   const RelaxRun *run        = &relax->run;
   const TS        ts         = run->ts;
@@ -123,6 +124,7 @@ static PetscErrorCode Try(Relax relax, PetscReal h, PetscReal stop, RelaxRecord 
   PetscFunctionBegin;
   *candidate = (Candidate){
     .t = ts->ptime, .h = h, .stop = stop, .lower = run->bounds[0], .upper = run->bounds[1], .gamma_fixed = 1, .U = ts->vec_sol, .perstage = 1, .latest = 1};
+  candidate->last       = last;
   candidate->changed    = run->solutionchanged ? 1 : 0;
   relax->failure[0]     = 0;
   relax->slopes.missing = PETSC_FALSE;
@@ -178,6 +180,13 @@ static const char *GiveUp(Relax relax, Attempt attempt, PetscInt retries, PetscR
   if (retries >= MAX_HALVINGS || (ts->max_reject >= 0 && retries >= ts->max_reject)) return "after all its retries";
   if (ts->ptime + h == ts->ptime || (ts->adapt && h < ts->adapt->dt_min)) return "at the smallest step size";
   return relax->nstalled >= MAX_STALLED ? "after many steps that had to be cut far below the wanted size" : NULL;
+}
+
+/* Whether halving has done what it can for a try of size h. Keeping it must not let a run crawl on. */
+static PetscBool IsLastTry(Relax relax, PetscInt retries, PetscReal h)
+{
+  if (relax->nstalled >= MAX_STALLED) return PETSC_FALSE;
+  return (PetscBool)(h * TINY_RATIO <= relax->size.nominal || (retries && GiveUp(relax, ATTEMPT_REFUSED, retries, h / 2)));
 }
 
 /* Ends the run in PETSc's usual way, with the last refusal as the reason. */
@@ -240,7 +249,7 @@ static PetscErrorCode StepWithRetries(Relax relax, PetscInt steps, PetscBool *ga
     Attempt     attempt = ATTEMPT_DIVERGED;
     const char *limit;
 
-    PetscCall(Try(relax, h, stop, &record, &attempt));
+    PetscCall(Try(relax, h, stop, IsLastTry(relax, retries, h), &record, &attempt));
     if (attempt == ATTEMPT_ACCEPTED) break;
     if (attempt == ATTEMPT_DIVERGED || attempt == ATTEMPT_STOPPED) PetscFunctionReturn(PETSC_SUCCESS);
     h = SizeOfRetry(&relax->candidate, attempt, retries, h);

@@ -100,6 +100,7 @@ static PetscErrorCode GatherFacts(const RelaxRun *run, const Candidate *candidat
                    .scalesall  = run->scheme.scalesall,
                    .decayed    = (PetscBool)(RelaxBalanceIsKnown(run) && run->last.balance.decayed && !run->anew),
                    .fixedtime  = StepKeepsItsEnd(run, candidate, 1),
+                   .last       = candidate->last,
                    .lagged     = (PetscBool)(candidate->origin.U != NULL),
                    .limited    = (PetscBool)(candidate->limited != 0 || lower),
                    .quadratic  = r->eta->ops->quadratic,

@@ -113,13 +113,7 @@ static PetscErrorCode Run(App *app, const Method *method, const char mode[])
   PetscCall(TSCreate(PETSC_COMM_SELF, &ts));
   PetscCall(TSSetApplicationContext(ts, app));
   PetscCall(TSSetRHSFunction(ts, NULL, RHS, app));
-  for (int fast = 0; fast < 2 && method->features & METHOD_SPLIT; fast++) {
-    IS part;
-
-    PetscCall(ISCreateStride(PETSC_COMM_SELF, fast ? 2 * PAIRS - 2 : 2, 2 * fast, 1, &part));
-    PetscCall(TSRHSSplitSetIS(ts, fast ? "fast" : "slow", part));
-    PetscCall(ISDestroy(&part));
-  }
+  if (method->features & METHOD_SPLIT) PetscCall(SplitAt(ts, 2, 2 * PAIRS));
   if (app->state == POST_STEP || app->parameter == POST_STEP) PetscCall(TSSetPostStep(ts, PostStep));
   if (app->state == POST_EVALUATE || app->parameter == POST_EVALUATE) PetscCall(TSSetPostEvaluate(ts, PostEvaluate));
   if (app->jitters) PetscCall(TSSetPreStep(ts, PreStep));

@@ -42,3 +42,16 @@ const Method *FindMethod(const char name[])
   while (method->name && strcmp(method->name, name) != 0) method++;
   return method;
 }
+
+PetscErrorCode SplitAt(TS ts, PetscInt slow, PetscInt n)
+{
+  PetscFunctionBeginUser;
+  for (int fast = 0; fast < 2; fast++) {
+    IS part;
+
+    PetscCall(ISCreateStride(PETSC_COMM_SELF, fast ? n - slow : slow, fast * slow, 1, &part));
+    PetscCall(TSRHSSplitSetIS(ts, fast ? "fast" : "slow", part));
+    PetscCall(ISDestroy(&part));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -33,6 +33,8 @@ extern const Method Methods[]; /* ends with a NULL name */
 #define FOR_RING_METHODS(method) FOR_METHODS_WITH(method, METHOD_RING, 0)
 const Method *NextMethod(const Method *from, PetscInt all, PetscInt none);
 const Method *FindMethod(const char name[]);
+/* For METHOD_SPLIT on one rank: the first entries of n are slow, and the others fast. */
+PetscErrorCode SplitAt(TS, PetscInt slow, PetscInt n);
 
 static inline PetscBool MethodSolves(const Method *method)
 {

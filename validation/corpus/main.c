@@ -1,7 +1,7 @@
 /* Relaxation does no harm: the error of each relaxed type over that of its own mode none, on every problem of the corpus and every way of running it.
    One final time can be lucky, so an error is the root of the summed squares at five.
    -problem TEXT and -method TEXT choose those whose names start so. -table FILE writes each ratio. */
-#include "check.h"
+#include "methods.h"
 #include "problems.h"
 
 #define ENDS       5
@@ -14,11 +14,11 @@ typedef struct {
   const char *name, *options;
   PetscBool   implicit, adaptive;
   PetscReal   worst; /* the bound where the entropy is not conserved */
-} Method;
+} Contender;
 
 #define SOLVER " -snes_fd -snes_rtol 1e-15 -snes_stol 1e-13 -pc_type lu -ksp_type preonly"
 
-static const Method Methods[] = {
+static const Contender Contenders[] = {
   {"rrk 4", "-ts_type rrk -ts_rk_type 4", PETSC_FALSE, PETSC_FALSE, 2},
   {"rrk 5dp", "-ts_type rrk -ts_rk_type 5dp", PETSC_FALSE, PETSC_FALSE, 2},
   {"rrk 5dp adaptive", "-ts_type rrk -ts_rk_type 5dp", PETSC_FALSE, PETSC_TRUE, 3},
@@ -84,19 +84,6 @@ static PetscErrorCode Audit(PETSC_UNUSED TS ts, PetscInt step, PETSC_UNUSED Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Split(TS ts, PetscInt n)
-{
-  PetscFunctionBeginUser;
-  for (int fast = 0; fast < 2; fast++) {
-    IS part;
-
-    PetscCall(ISCreateStride(PETSC_COMM_SELF, fast ? n - n / 2 : n / 2, fast * (n / 2), 1, &part));
-    PetscCall(TSRHSSplitSetIS(ts, fast ? "fast" : "slow", part));
-    PetscCall(ISDestroy(&part));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* With the options that are set. Each output is a call of TSSolve(). */
 static PetscErrorCode Solve(Run *run, PetscBool split, PetscReal T, PetscReal h, PetscInt outputs)
 {
@@ -111,7 +98,7 @@ static PetscErrorCode Solve(Run *run, PetscBool split, PetscReal T, PetscReal h,
   PetscCall(TSCreate(PETSC_COMM_SELF, &ts));
   PetscCall(TSSetRHSFunction(ts, NULL, RHS, run));
   if (problem->entropy) PetscCall(TSRelaxSetPointwiseEntropy(ts, problem->n, problem->entropy, NULL));
-  if (split) PetscCall(Split(ts, problem->n));
+  if (split) PetscCall(SplitAt(ts, problem->n / 2, problem->n));
   PetscCall(TSMonitorSet(ts, Audit, run, NULL));
   PetscCall(TSSetTimeStep(ts, h));
   PetscCall(TSSetMaxSteps(ts, 1000000));
@@ -156,7 +143,7 @@ static PetscErrorCode Reference(const CorpusProblem *problem, Run exact[ENDS])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Error(const Method *method, const char mode[], Way way, const Run exact[ENDS], Run *run, PetscReal *error)
+static PetscErrorCode Error(const Contender *method, const char mode[], Way way, const Run exact[ENDS], Run *run, PetscReal *error)
 {
   const CorpusProblem *problem = run->problem;
   PetscReal            size    = 0;
@@ -181,14 +168,14 @@ typedef struct {
   PetscInt  n;
 } Totals;
 
-static PetscReal Bound(const Method *method, const CorpusProblem *problem)
+static PetscReal Bound(const Contender *method, const CorpusProblem *problem)
 {
   /* Until the energy's curvature first changes sign, nothing tells this problem from a lightly damped wave, and its steps are relaxed. That costs 3.3. */
   if (!strcmp(method->name, "rmprk 2a22") && !strcmp(problem->name, "damped double well")) return 3.5;
   return problem->law == CORPUS_CONSERVED ? WORST_CONSERVED : method->worst;
 }
 
-static PetscErrorCode Judge(const Method *method, const CorpusProblem *problem, const Run exact[ENDS], Totals *totals, FILE *table)
+static PetscErrorCode Judge(const Contender *method, const CorpusProblem *problem, const Run exact[ENDS], Totals *totals, FILE *table)
 {
   const TSRelaxVerdict verdicts[] = {TS_RELAX_VERDICT_CONSERVED, TS_RELAX_VERDICT_DISSIPATED, TS_RELAX_VERDICT_NEITHER};
   const PetscBool      conserved = (PetscBool)(problem->law == CORPUS_CONSERVED), rk = (PetscBool)!strncmp(method->name, "rrk", 3);
@@ -231,7 +218,7 @@ static const char *Argument(int argc, char **argv, const char option[])
 int main(int argc, char **argv)
 {
   const char *onlyproblem = Argument(argc, argv, "-problem"), *onlymethod = Argument(argc, argv, "-method"), *name = Argument(argc, argv, "-table");
-  Totals      totals[PETSC_STATIC_ARRAY_LENGTH(Methods)] = {{0}}, rk = {0};
+  Totals      totals[PETSC_STATIC_ARRAY_LENGTH(Contenders)] = {{0}}, rk = {0};
   FILE       *table = name[0] ? fopen(name, "w") : NULL;
 
   PetscCall(TestBegin(&argc, &argv));
@@ -241,15 +228,15 @@ int main(int argc, char **argv)
 
     if (strncmp(problem->name, onlyproblem, strlen(onlyproblem)) != 0) continue;
     PetscCall(Reference(problem, exact));
-    for (size_t m = 0; m < PETSC_STATIC_ARRAY_LENGTH(Methods); m++)
-      if (!strncmp(Methods[m].name, onlymethod, strlen(onlymethod)) && (Methods[m].implicit || !problem->stiff))
-        PetscCall(Judge(&Methods[m], problem, exact, &totals[m], table));
+    for (size_t m = 0; m < PETSC_STATIC_ARRAY_LENGTH(Contenders); m++)
+      if (!strncmp(Contenders[m].name, onlymethod, strlen(onlymethod)) && (Contenders[m].implicit || !problem->stiff))
+        PetscCall(Judge(&Contenders[m], problem, exact, &totals[m], table));
   }
-  for (size_t m = 0; m < PETSC_STATIC_ARRAY_LENGTH(Methods); m++) {
+  for (size_t m = 0; m < PETSC_STATIC_ARRAY_LENGTH(Contenders); m++) {
     if (!totals[m].n) continue;
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "# %-16s worst %.2f where conserved, %.2f elsewhere; geometric mean %.2f\n", Methods[m].name, totals[m].worst[0],
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "# %-16s worst %.2f where conserved, %.2f elsewhere; geometric mean %.2f\n", Contenders[m].name, totals[m].worst[0],
                           totals[m].worst[1], exp(totals[m].logsum / (PetscReal)totals[m].n)));
-    if (strncmp(Methods[m].name, "rrk", 3) != 0) continue;
+    if (strncmp(Contenders[m].name, "rrk", 3) != 0) continue;
     rk.logsum += totals[m].logsum;
     rk.n += totals[m].n;
   }
