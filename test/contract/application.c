@@ -63,13 +63,7 @@ static PetscErrorCode Create(App *app, const Method *method, const char options[
   PetscCall(TSSetApplicationContext(app->ts, app));
   PetscCall(TSSetRHSFunction(app->ts, NULL, RHS, app));
   PetscCall(TSSetSolution(app->ts, app->U));
-  for (int fast = 0; fast < 2 && method->features & METHOD_SPLIT; fast++) {
-    IS part;
-
-    PetscCall(ISCreateStride(PETSC_COMM_SELF, 2, 2 * fast, 1, &part));
-    PetscCall(TSRHSSplitSetIS(app->ts, fast ? "fast" : "slow", part));
-    PetscCall(ISDestroy(&part));
-  }
+  if (method->features & METHOD_SPLIT) PetscCall(SplitAt(app->ts, 2, N));
   if (app->energy) PetscCall(TSRelaxSetPointwiseEntropy(app->ts, 2, Energy, app));
   PetscCall(TSSetFromOptions(app->ts));
   PetscFunctionReturn(PETSC_SUCCESS);
