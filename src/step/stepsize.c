@@ -8,6 +8,7 @@
 #define DEEPEST_CUT PetscRealConstant(0.5)   /* the share of the adaptor's proposal that a cut of doubtful use leaves, */
 #define SLIGHT_CUT  PetscRealConstant(0.9)   /* and the share of the step above which it is not worth a retry */
 #define WHOLE_STEPS PetscRealConstant(1e-6)  /* A time is a whole number of steps away if it is within this fraction of a step of that. */
+#define LONG_SOLVE  16                       /* steps */
 #define TIME_ERRORS 64                       /* the rounding errors that a time may have gathered */
 
 /* Times this close differ by rounding alone. */
@@ -57,11 +58,14 @@ PetscReal RelaxNominalStep(const RelaxRun *run)
   return run->phase == PHASE_STEPPING ? run->relax->size.nominal : Nominal(&run->relax->size, run);
 }
 
-/* A driver that advances window by window relies on steps that add up to the window. The papers' bare formulas keep their own times. */
-static PetscBool LandsUnderStepover(const RelaxRun *run)
+/* A driver that advances window by window relies on steps that add up to the window. A paper's run, which is one long solve under a named estimate,
+   keeps its own times. */
+static PetscBool LandsUnderStepover(const RelaxRun *run, PetscReal start)
 {
-  if (run->ts->exact_final_time != TS_EXACTFINALTIME_STEPOVER || run->ts->max_time <= run->ts->ptime) return PETSC_FALSE;
-  return (PetscBool)(run->landing == TS_RELAX_LANDING_AUTO && run->estimate == TS_RELAX_ESTIMATE_AUTO);
+  const TS ts = run->ts;
+
+  if (ts->exact_final_time != TS_EXACTFINALTIME_STEPOVER || ts->max_time <= start || run->landing != TS_RELAX_LANDING_AUTO) return PETSC_FALSE;
+  return (PetscBool)(run->estimate == TS_RELAX_ESTIMATE_AUTO || run->relax->size.finished || ts->steps < LONG_SOLVE);
 }
 
 void StepSizeBegin(StepSize *size, const RelaxRun *run)
@@ -73,7 +77,7 @@ void StepSizeBegin(StepSize *size, const RelaxRun *run)
   size->entry   = ts->time_step;
   if (ts->ptime != size->end) size->shift = 0;
   size->landsover = PETSC_FALSE;
-  if (size->shift == 0 || !LandsUnderStepover(run) || ts->max_time == PETSC_MAX_REAL) return;
+  if (size->shift == 0 || !LandsUnderStepover(run, ts->ptime) || ts->max_time == PETSC_MAX_REAL) return;
   steps           = (ts->max_time - (ts->ptime - size->shift)) / size->nominal;
   size->landsover = (PetscBool)(PetscAbsReal(steps - PetscFloorReal(steps + PetscRealConstant(0.5))) <= WHOLE_STEPS);
 }
@@ -119,7 +123,7 @@ PetscBool StepKeepsItsEnd(const RelaxRun *run, const Candidate *c, PetscReal gam
   if (gamma != 1 && StepEndTime(c, gamma) == c->stop) return PETSC_TRUE;
   if (run->ts->exact_final_time != TS_EXACTFINALTIME_STEPOVER || c->t >= final || end < final) return PETSC_FALSE;
   /* The unrelaxed step ends the run. Falling short of the final time would add a whole step. */
-  return (PetscBool)(StepEndTime(c, gamma) < final || (LandsUnderStepover(run) && end - final <= WHOLE_STEPS * c->h));
+  return (PetscBool)(StepEndTime(c, gamma) < final || (LandsUnderStepover(run, c->t) && end - final <= WHOLE_STEPS * c->h));
 }
 
 /* Whether the proposal says only that the step may grow as fast as it is allowed to */
@@ -150,6 +154,7 @@ void StepSizeAccept(StepSize *size, TS ts, const Candidate *candidate, const Rel
   if (candidate->maxnext > 0) size->next = PetscMin(size->next, candidate->maxnext);
   size->shift    = record->end == candidate->stop ? 0 : size->shift + (record->end - (record->t + record->h));
   size->end      = record->end;
+  size->finished = (PetscBool)(size->finished || record->end >= ts->max_time);
   size->reported = size->next;
   size->located  = TSRelaxLocatingEvent(ts);
   if (!size->located) size->undisturbed = size->next;

@@ -14,6 +14,7 @@ typedef struct {
   PetscReal end;         /* of the last step */
   PetscReal shift;       /* how far relaxation has moved that from where the unrelaxed steps would be */
   PetscBool landsover;   /* the final time is a stop for this reason */
+  PetscBool finished;    /* some step has reached a final time, so any further one belongs to another solve */
   PetscBool located;     /* the last step was the event handler's */
   PetscReal undisturbed; /* the next size, after the last step that was not */
 } StepSize;

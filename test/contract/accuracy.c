@@ -9,7 +9,7 @@ static PetscErrorCode Finish(Rotors *rotors, PetscReal *error)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A solve for every step, to time 1 */
+/* A solve for every step, to time 1. The driver keeps its own clock. */
 static PetscErrorCode Windows(const Method *method, const char options[], PetscInt n, PetscReal *error, PetscReal *drift, PetscInt *steps)
 {
   Rotors rotors = {0};
@@ -17,6 +17,7 @@ static PetscErrorCode Windows(const Method *method, const char options[], PetscI
   PetscFunctionBeginUser;
   PetscCall(RotorsCreate(&rotors, method, RELAXED, "-ts_dt %.17g %s", 1.0 / (double)n, options));
   for (PetscInt k = 1; k <= n; k++) {
+    PetscCall(TSSetTime(rotors.ts, (PetscReal)(k - 1) / (PetscReal)n));
     PetscCall(TSSetMaxTime(rotors.ts, (PetscReal)k / (PetscReal)n));
     PetscCall(TSSolve(rotors.ts, NULL));
   }
@@ -38,6 +39,8 @@ static PetscErrorCode TestLanding(const Method *method)
   PetscCall(CheckBelow(drift, DRIFT, "%s: and the drift", method->name));
   PetscCall(Windows(method, "-ts_exact_final_time stepover", 32, &over, &drift, &steps));
   PetscCall(Check(THAT(steps == 32) && THAT(over <= 2 * fine), "%s: under stepover, 32 windows take %d steps", method->name, (int)steps));
+  PetscCall(Windows(method, "-ts_exact_final_time stepover -ts_relax_estimate conserve", 32, &over, &drift, &steps));
+  PetscCall(Check(THAT(steps == 32) && THAT(over <= 2 * fine), "%s: and %d under a named estimate", method->name, (int)steps));
   if (strcmp(method->name, "rrk 3bs") != 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Windows(method, "-ts_relax_landing scale", 16, &coarse, &drift, &steps));
   PetscCall(Windows(method, "-ts_relax_landing scale", 32, &fine, &drift, &steps));
