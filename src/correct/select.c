@@ -174,8 +174,9 @@ PetscBool SelectMayKeep(const Facts *facts)
   const PetscBool shouldfall = (PetscBool)(facts->e < 0 || Dissipates(facts));
 
   if (facts->onfailure != TS_RELAX_ON_FAILURE_AUTO) return (PetscBool)(facts->onfailure == TS_RELAX_ON_FAILURE_KEEP);
-  if (IsExcused(facts) || IsLastResort(facts)) return PETSC_TRUE;
+  if (IsExcused(facts)) return PETSC_TRUE;
   if (facts->estimate == TS_RELAX_ESTIMATE_CONSERVE) return PETSC_FALSE;
+  if (IsLastResort(facts)) return PETSC_TRUE;
   if (facts->quadratic && facts->old == 0 && facts->e >= 0) return PETSC_TRUE; /* a start from rest */
   if (facts->produced && SelectIsOptional(facts)) return PETSC_TRUE;
   return (PetscBool)(PetscAbsReal(facts->e) > noise && !(shouldfall && Rises(facts)));
