@@ -11,8 +11,8 @@
 #define MAX_SPREAD              8                       /* in units of r'. It is 4 for u' = -u, and near 0 for a wave that is lightly damped. */
 #define DECAY_SPREAD            1                       /* From this spread on, the step is a decay rather than an oscillation. */
 #define HEAVY_DAMPING           4                       /* about 16 times the damping ratio of an oscillator */
-#define FAR_GAMMA               PetscRealConstant(0.01) /* A gamma this far from 1 is taken only if a law asks for it, */
-#define WILD_GAMMA              PetscRealConstant(0.1)  /* and one this far only if no noise can have made it. */
+#define FAR_GAMMA               PetscRealConstant(0.01) /* A gamma this far from 1 is taken only if a law or the inequality asks for it, */
+#define WILD_GAMMA              PetscRealConstant(0.1)  /* and one this far only for a law, and if no noise can have made it. */
 #define SLIGHT_MISS             PetscRealConstant(1e-3) /* of the entropy's size. A stable step that is cut a thousandfold changes it by less. */
 #define MAX_SSP_BLEND           PetscRealConstant(0.02) /* A blend lowers the SSP coefficient by a small multiple of lambda. */
 
@@ -151,7 +151,7 @@ PetscBool SelectDistrustsRoot(const Facts *facts, const Root *root)
   if (!root->found || root->gamma == 1) return PETSC_FALSE;
   if (WouldHarm(facts)) return PETSC_TRUE;
   if (!far || !facts->automatic || facts->onfailure != TS_RELAX_ON_FAILURE_AUTO) return PETSC_FALSE;
-  if (SelectIsOptional(facts)) return PETSC_TRUE;
+  if (SelectIsOptional(facts) && (wild || !SelectIsInequality(facts))) return PETSC_TRUE;
   if (IsExcused(facts)) return (PetscBool)(facts->limited || !SelectConserves(facts) || wild);
   /* Where eta is all but linear along the step, the candidate meets the estimate closely, and yet gamma can be far from 1. */
   return (PetscBool)(!facts->lagged && PetscAbsReal(root->derivative) < MIN_RELATIVE_DERIVATIVE * PetscAbsReal(facts->e));

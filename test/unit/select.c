@@ -80,6 +80,7 @@ int main(int argc, char **argv)
   PetscCall(Check(THAT(SelectDistrustsRoot(&noisy, &far)) && THAT(!SelectDistrustsRoot(&conserved, &far)), "a far root of the solver's noise is not taken"));
   PetscCall(Check(THAT(SelectDistrustsRoot(&wave, &off)) && THAT(!SelectDistrustsRoot(&wave, &close)) && THAT(!SelectDistrustsRoot(&noisy, &off)),
                   "nor one above 1%% that no law asks for"));
+  PetscCall(Check(THAT(!SelectDistrustsRoot(&ssp, &off)) && THAT(SelectDistrustsRoot(&ssp, &far)), "the inequality asks for one up to 10%%"));
   PetscCall(Check(THAT(SelectHasWrongSign(&negative)) && THAT(!SelectHasWrongSign(&wave)) && THAT(SelectGuardedEstimate(&negative) == 0),
                   "an estimate above 0 from rates below it is replaced"));
   return TestEnd();

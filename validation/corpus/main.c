@@ -170,8 +170,8 @@ typedef struct {
 
 static PetscReal Bound(const Contender *method, const CorpusProblem *problem)
 {
-  /* Until the energy's curvature first changes sign, nothing tells this problem from a lightly damped wave, and its steps are relaxed. That costs 3.3. */
-  if (!strcmp(method->name, "rmprk 2a22") && !strcmp(problem->name, "damped double well")) return 3.5;
+  /* Until the energy's curvature first changes sign, nothing tells this problem from a lightly damped wave, and its steps are relaxed. That costs 4.1. */
+  if (!strcmp(method->name, "rmprk 2a22") && !strcmp(problem->name, "damped double well")) return 4.5;
   return problem->law == CORPUS_CONSERVED ? WORST_CONSERVED : method->worst;
 }
 
