@@ -111,26 +111,6 @@ static PetscErrorCode Span(const Method *method, const char adaptor[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A driver's last step is the time that is left, which is none if the step before it was stretched to the end. */
-static PetscErrorCode Remainder(const Method *method)
-{
-  Rotors    whole = {0}, hand = {0};
-  PetscReal gap;
-
-  PetscFunctionBeginUser;
-  PetscCall(RotorsCreate(&whole, method, RELAXED, "-ts_max_time 1.03"));
-  PetscCall(TSSolve(whole.ts, NULL));
-  PetscCall(RotorsCreate(&hand, method, RELAXED, "-ts_max_time 1.03"));
-  while (TimeOf(hand.ts) < MaxTimeOf(hand.ts)) PetscCall(TSStep(hand.ts));
-  PetscCall(TSSetTimeStep(hand.ts, MaxTimeOf(hand.ts) - TimeOf(hand.ts)));
-  PetscCall(TSStep(hand.ts));
-  PetscCall(Distance(hand.U, whole.U, &gap));
-  PetscCall(Check(THAT(gap == 0) && THAT(TimeOf(hand.ts) == TimeOf(whole.ts)), "%s: a step of size 0 at the final time changes nothing", method->name));
-  PetscCall(RotorsDestroy(&whole));
-  PetscCall(RotorsDestroy(&hand));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* Steps by hand, and a solve that pauses, are the steps of one solve. */
 static PetscErrorCode Pieces(const Method *method)
 {
@@ -144,6 +124,11 @@ static PetscErrorCode Pieces(const Method *method)
   while (TimeOf(hand.ts) < MaxTimeOf(hand.ts)) PetscCall(TSStep(hand.ts));
   PetscCall(Distance(hand.U, whole.U, &gap));
   PetscCall(CheckBelow(gap + TimeOf(hand.ts) - TimeOf(whole.ts), 0, "%s: TSStep() by hand gives the same solution", method->name));
+  /* A driver's last step is the time that is left, which is none if the step before it was stretched to the end. */
+  PetscCall(TSSetTimeStep(hand.ts, MaxTimeOf(hand.ts) - TimeOf(hand.ts)));
+  PetscCall(TSStep(hand.ts));
+  PetscCall(Distance(hand.U, whole.U, &gap));
+  PetscCall(Check(THAT(gap == 0) && THAT(TimeOf(hand.ts) == TimeOf(whole.ts)), "%s: a step of size 0 at the final time changes nothing", method->name));
 
   PetscCall(RotorsCreate(&paused, method, RELAXED, "-ts_max_time 1.03"));
   for (PetscInt steps = 1; steps <= whole.steps; steps++) {
@@ -325,7 +310,6 @@ int main(int argc, char **argv)
     PetscCall(Span(method, "none"));
     if (method->features & METHOD_ADAPTIVE) PetscCall(Span(method, "basic"));
     PetscCall(Pieces(method));
-    PetscCall(Remainder(method));
     PetscCall(Resize(method));
     PetscCall(Interpolate(method, 5, 3e-3));
     if (method->features & METHOD_MULTISTEP) PetscCall(Interpolate(method, 0, 3e-3)); /* in a starting step */
