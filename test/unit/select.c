@@ -78,7 +78,8 @@ int main(int argc, char **argv)
   PetscCall(Check(SelectAfterBlend(&wave, PETSC_FALSE, 0) == CORRECTOR_NONE, "without a blend, a step that dissipates is kept"));
   PetscCall(Check(SelectAfterBlend(&conserved, PETSC_FALSE, 0) == CORRECTOR_IDT, "and one that should conserve is scaled"));
   PetscCall(Check(THAT(SelectDistrustsRoot(&noisy, &far)) && THAT(!SelectDistrustsRoot(&conserved, &far)), "a far root of the solver's noise is not taken"));
-  PetscCall(Check(THAT(SelectDistrustsRoot(&wave, &off)) && THAT(!SelectDistrustsRoot(&wave, &close)) && THAT(!SelectDistrustsRoot(&noisy, &off)),
+  PetscCall(Check(THAT(SelectDistrustsRoot(&wave, &far)) && THAT(SelectDistrustsRoot(&wave, &off)) && THAT(!SelectDistrustsRoot(&wave, &close)) &&
+                    THAT(!SelectDistrustsRoot(&noisy, &off)),
                   "nor one above 1%% that no law asks for"));
   PetscCall(Check(THAT(!SelectDistrustsRoot(&ssp, &off)) && THAT(SelectDistrustsRoot(&ssp, &far)), "the inequality asks for one up to 10%%"));
   PetscCall(Check(THAT(SelectHasWrongSign(&negative)) && THAT(!SelectHasWrongSign(&wave)) && THAT(SelectGuardedEstimate(&negative) == 0),
